@@ -31,7 +31,7 @@ def _chart(data: VLEData, name: str, ax: Any) -> Any:
     upright = "pressure / kPa" if data.isothermal else "temperature / °C"
     ax = chart_axes(f"mole fraction of {name}", upright, ax, xlim=(0, 1))
     keys = [key("liquid", color=LIQUID, marker="o"), key("vapour", color=VAPOUR, marker="o", markerfacecolor="white")]
-    ax.legend(handles=keys, fontsize=SMALL, frameon=False)
+    ax.legend(handles=keys, fontsize=SMALL + 1, frameon=False)
     return ax
 
 
@@ -87,9 +87,11 @@ def _(fit: Fit, ax: Any, data: int = 0) -> Any:
     if ax is not None:
         return _curves(fit, fit.residuals[data], ax)
     ternary = len(fit.residuals[data].columns) == 3
-    left, upper, lower = mosaic("AB;AC", 11 if ternary else 10, 5.6 if ternary else 4.8, width_ratios=[1.35, 1])
+    left, upper, lower = mosaic("AB;AC", 11 if ternary else 8.6, 5.6 if ternary else 4.5, width_ratios=[1.35, 1])
     chart_axes("", "ΔT / K", upper, xlim=(0, 1), title="model less measurement")
-    chart_axes("first component in the liquid", "Δy or Δx", lower, xlim=(0, 1))
+    firsts = {fit.mixture.names[r.columns[0]] for r in fit.residuals}
+    across = f"{firsts.pop() if len(firsts) == 1 else 'first component'} in the liquid"
+    chart_axes(across, "Δy" if all(r.liquids is None for r in fit.residuals) else "Δy or Δx", lower, xlim=(0, 1))
     for k, r in enumerate(fit.residuals):
         style = {
             "marker": _MARKS[k % len(_MARKS)],
