@@ -14,6 +14,8 @@ from ..tables import composition
 
 NEAR_GAP = 0.06
 """A distillate this far outside the miscibility gap still counts as a decanter's, as if that were a little cooler."""
+_ON_LINE = 0.003
+"""A vapour this near to a tie line lies on it."""
 
 
 @dataclass(frozen=True)
@@ -84,3 +86,11 @@ def tie_line(model: PhaseModel, distillate: Array) -> TieLine:
         other = np.maximum(amounts[rest] @ liquids[rest, :, best] + amounts[end] * (near - distillate), 0)
     K = np.where(distillate > 0, other / np.where(distillate > 0, distillate, 1), 1.0)
     return TieLine(K * distillate / (K @ distillate), K / (K @ distillate), float(np.abs(near - distillate).max()))
+
+
+def least_reflux(model: PhaseModel, distillate: Array, line: TieLine) -> float:
+    """The lever rule's reflux ratio, if the tie line passes through its own vapour, a heteroazeotrope; otherwise 0."""
+    span = line.other - distillate
+    top = bubble_point(model, (distillate + 0.5 * span)[:, None]).y[:, 0] - distillate
+    returned = float(top @ span / (span @ span))
+    return returned / (1 - returned) if 0 < returned < 1 and np.abs(top - returned * span).max() < _ON_LINE else 0.0

@@ -8,7 +8,7 @@ plane, the feed angle is
 
 With a feed pinch, x_f is that pinch, and the minimum reflux is where the angle vanishes. Without one, x_f and the
 reflux are found together, so that the angles of both sections vanish. Trays may hold two liquids. The method errs where
-the profile bends after its first tray, and does not see a tangent pinch.
+the profile bends after its first tray, and sees neither a tangent pinch nor the least reflux of a decanter.
 """
 
 from collections.abc import Callable
@@ -29,6 +29,7 @@ from ..numerics.scan import nearest_minimum, nearest_root
 from ..pinches.contact import ControllingPinches, controlling_pinches
 from ..pinches.curves import FixedPoint
 from ..pinches.result import MinimumEnergy
+from .feed_pinch import BY_DECANTER, decanter_reflux, warn_if_top_decides
 
 _AGREE = 0.02
 """One tray stands for the whole profile if the next one gives a boil-up within this fraction of its own."""
@@ -165,7 +166,8 @@ def without_feed_pinch(pinches: ControllingPinches) -> MinimumEnergy:
 
 
 def by_feed_angle(split: Split, constant_molar_overflow: bool, trays: int = 1) -> MinimumEnergy:
-    """The paper steps one tray. With more ``trays``, the angle moves on to the next while that disagrees."""
+    """The paper steps one tray. With more ``trays``, the angle moves on to the next while that disagrees, and
+    the answer is held against the decanter."""
     if (pinches := controlling_pinches(balance_of(split, constant_molar_overflow))).double:
         return pinches.at_double_pinch("fam")
     pinches.in_each_section("the feed angle method")
@@ -176,13 +178,24 @@ def by_feed_angle(split: Split, constant_molar_overflow: bool, trays: int = 1) -
     reflux, count, notes = first, 1, []
     while count < trays:
         further = _least_angle(pinches, pinched, saddles, count + 1, reflux)
-        if further is None or abs(balance.boilup(further) / balance.boilup(reflux) - 1) < _AGREE:
+        if further is None:
+            notes.append("The angle of the next tray has no zero to confirm this answer. Check it with method='fpm'.")
+            break
+        if abs(balance.boilup(further) / balance.boilup(reflux) - 1) < _AGREE:
             break
         reflux, count = further, count + 1
         notes = [
             f"One tray, as published, gives a reflux of {first:.4g}. The profile bends there, so the angle is that of "
             f"tray {count}."
         ]
+    if trays > 1 and reflux < 0.995 * (least := decanter_reflux(balance)):
+        note = (
+            "A safeguard replaced the answer of 'fam' by that of the decanter's lever rule. The criterion alone, as "
+            f"with as_published=True, gives a reflux of {first:.4f}."
+        )
+        return pinches.result("fam", least, note, control=BY_DECANTER)
+    if trays > 1 and pinched == STRIPPING:
+        warn_if_top_decides(pinches, 1.05 * reflux)
     points = pinches.passed(pinched)[-1:] + saddles
     plane = np.array([p.x for p in pinches.tracked(points, np.array([reflux]))[0] or points])
     liquids = balance.whole(_stepped(balance, 1 - pinched, np.array([reflux]), plane[:1], count)[:, 0])

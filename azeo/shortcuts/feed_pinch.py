@@ -13,10 +13,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..columns.balance import STRIPPING, balance_of
+from ..columns.balance import OFF, RECTIFYING, STRIPPING, Balance, balance_of
+from ..columns.decanter import least_reflux
 from ..columns.split import Split
 from ..columns.stepping import arrival, step_to_product
-from ..errors import MethodNotApplicable
+from ..errors import AccuracyWarning, MethodNotApplicable, warn
 from ..numerics import Array
 from ..numerics.scan import first_touch
 from ..pinches.contact import ControllingPinches, controlling_pinches
@@ -27,6 +28,30 @@ REACHED = 0.01
 """A profile has reached its product if it passes this close. The chords between trays account for some of it."""
 _THERE = 1e-4
 """Any closer counts as a hit."""
+_BESIDE = 0.003
+"""A profile that ends further than this from a tie line has plainly missed it."""
+BY_DECANTER = "the decanter, which must return all of its other liquid"
+
+
+def decanter_reflux(balance: Balance) -> float:
+    """The reflux ratio that the decanter's lever rule demands, or 0."""
+    return least_reflux(balance.model, balance.exact[0], balance.tie_line) if balance.tie_line else 0.0
+
+
+def warn_if_top_decides(pinches: ControllingPinches, reflux: float) -> None:
+    """A distillate off the binodal curve has no true tie line. If the profile passes the saddles and still ends short
+    of the nearest one, the methods' answers rest on their tolerances."""
+    balance, trial = pinches.balance, np.array([reflux])
+    if not (balance.tie_line and balance.tie_line.outside > OFF) or reflux < decanter_reflux(balance):
+        return
+    if found := pinches.tracked(pinches.passed(STRIPPING), trial)[0]:
+        (path,) = step_to_product(balance, RECTIFYING, trial, found[0].x[:, None])
+        if path[-1].min() >= 0 and arrival(balance, RECTIFYING, path)[0] > _BESIDE:
+            warn(
+                f"this answer is doubtful: at a reflux of {reflux:.3g} the profile ends beside the tie line, because "
+                "the model's decanter gives another distillate. Take it from mix.bubble_point(condensate).liquids.",
+                AccuracyWarning,
+            )
 
 
 def first_arrival(
@@ -67,5 +92,7 @@ def by_feed_pinch(split: Split, constant_molar_overflow: bool) -> MinimumEnergy:
     reflux, paths = first_arrival(pinches, 1 - pinched, feed_pinch, name)
     path = balance.whole(paths[reflux])
     if pinched == STRIPPING:
-        return pinches.result("fpm", reflux, trays=path[::-1], feed_tray=len(path) - 1)
+        warn_if_top_decides(pinches, 0.97 * reflux)
+        control = {"control": BY_DECANTER} if reflux < 1.005 * decanter_reflux(balance) else {}
+        return pinches.result("fpm", reflux, trays=path[::-1], feed_tray=len(path) - 1, **control)
     return pinches.result("fpm", reflux, trays=path)

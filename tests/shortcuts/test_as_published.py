@@ -142,3 +142,37 @@ def test_kraemers_table_1_with_a_liquid_feed():
     assert exact > 0.32 / azeotrope.x[1] * 33_000  # The lever rule: all the water leaves in the top vapour.
     assert fpm == pytest.approx(exact, rel=0.01)
     assert fam == pytest.approx(exact, rel=0.03)
+
+
+def test_the_feed_angle_is_held_to_the_least_reflux_of_the_decanter():
+    mix = azeo.example_mixture("isopropanol", "water", "cyclohexane", model="unifac-dortmund")
+    condensate = mix.bubble_point(azeo.azeotropes(mix)[0].x)
+    top, least = condensate.liquids[0], 1 / condensate.fractions[0] - 1
+    split = azeo.Split(mix, 0.32 / top[1] * (top - [1, 0, 0]) + [1, 0, 0], top, [1, 0, 0], q=0, decanter=True)
+    own = azeo.minimum_energy(split, "fam", as_published=True)
+    assert own.reflux < 0.8 * least
+    fpm, fam = (azeo.minimum_energy(split, method) for method in ("fpm", "fam"))
+    assert (fpm.reflux, fam.reflux) == pytest.approx((least,) * 2, rel=0.002)
+    assert fpm.control == fam.control == "the decanter, which must return all of its other liquid"
+    assert f"{own.reflux:.4f}" in fam.notes[0]
+
+
+def test_a_profile_that_ends_beside_the_tie_line_of_a_distillate_off_the_binodal_gives_a_warning():
+    given = table_1()
+    split = azeo.Split(given.mixture, given.feed, given.distillate, given.bottoms, decanter=True)
+    with pytest.warns(azeo.AccuracyWarning, match="beside the tie line"):
+        fam = azeo.minimum_energy(split, "fam")
+    exact, fpm = (azeo.minimum_energy(split, method) for method in ("rigorous", "fpm"))
+    # The appendix quotes these, since this model is not among the shipped mixtures.
+    assert (exact.duty, fpm.duty, fam.duty) == pytest.approx((86_900, 81_600, 66_900), abs=100)
+    assert (exact.reflux, fam.reflux) == pytest.approx((3.31, 2.32), abs=0.01)
+    curves, azeotrope = azeo.pinch_curves(split), azeo.azeotropes(split.mixture)[0]
+    tops = [next(p for p in curves.at(r.reflux) if p.stability == "unstable node") for r in (exact, fam)]
+    assert [np.abs(top.y - azeotrope.x).max() for top in tops] == pytest.approx([0, 0.007], abs=5e-4)
+
+
+def test_the_feed_angle_says_when_no_further_tray_confirms_it():
+    top, bottom = np.array([0.99, 0.002, 0.008, 0]), np.array([0, 0.33, 0.34, 0.33])
+    mix = azeo.example_mixture("water", "n-butyl acetate", "n-butanol", "acetic acid")
+    result = azeo.minimum_energy(azeo.Split(mix, (top + bottom) / 2, top, bottom, decanter=True), "fam", True)
+    assert "no zero to confirm" in result.notes[0]
