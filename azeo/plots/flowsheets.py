@@ -1,5 +1,6 @@
 """A flowsheet's balance, as a diagram and as streams on the map."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,22 +10,94 @@ from matplotlib.patches import FancyArrowPatch
 from ..errors import InvalidInput
 from ..numerics import Array
 from ..synthesis.flowsheet import Balance, Flowsheet
-from ..synthesis.units import Column, Decanter
+from ..synthesis.units import Column, Decanter, Mixer
 from ..tables import ZERO_CELSIUS
-from .diagram import diagram, diagram_size, is_round
+from .diagram import Path, _extent, _half_size, _places, _routes, diagram, diagram_size, is_round
 from .equilibrium import bars
 from .registry import draw
 from .simplex import Simplex, space_of
-from .style import DASHES, HALO, SERIES, STREAM, TWO_LIQUIDS, add_legend, chart_axes, key, literal, new_figure
+from .style import (
+    DASHES,
+    HALO,
+    INK,
+    SERIES,
+    SMALL,
+    STREAM,
+    TWO_LIQUIDS,
+    add_legend,
+    chart_axes,
+    key,
+    literal,
+    new_figure,
+)
 
 _LINES = (SERIES[0], SERIES[1], SERIES[4], SERIES[3], SERIES[5])
 _LEADER = 0.04
 """The gap between a stream and its label, in heights of the triangle, beyond which a line joins them."""
+_WIDEST, _ROW, _MARGIN = 9.6, 8.4, 0.4
+"""In inches: the widest diagram whose type a page keeps legible, the row of a wider one, and the room beside a row."""
 
 
-def _diagram(balance: Balance, ax: Any) -> Any:
+def _rows(sheet: Flowsheet) -> tuple[list[float], float, float, float]:
+    """Where the rows of a diagram begin and end, the inches for each unit of that, and the size of one row."""
+    (width, height), (left, right) = diagram_size(sheet), _extent(_routes(sheet))[0]
+    scale = width / (right - left)
+    if width <= _WIDEST:
+        return [left, right], scale, width, height
+    units = zip(sheet.units[:-1], _places(sheet), strict=False)
+    gaps = np.array([x + _half_size(unit)[0] + 0.72 for unit, x in units if not isinstance(unit, Mixer)] or [right])
+    even = np.linspace(left, right, int(np.ceil(width / _ROW)) + 1)[1:-1]
+    cuts = sorted({left, right, *(float(gaps[np.abs(gaps - x).argmin()]) for x in even)})
+    return cuts, scale, scale * max(np.diff(cuts)) + 2 * _MARGIN, height
+
+
+def _clearest(routes: dict[str, Path], x: float, y: float, start: float, end: float) -> float:
+    """The middle of the longest part of the lane under a label at (x, y) that lies in the row and is not crossed."""
+    x0, y0, x1, y1 = np.array([[*a, *b] for path in routes.values() for a, b in pairwise(path)]).T
+    left, right = np.minimum(x0, x1), np.maximum(x0, x1)
+    lane = np.where((left < x) & (x < right), np.abs(y0 - y), np.inf).argmin()
+    crossings = x0[(np.minimum(y0, y1) < y) & (y < np.maximum(y0, y1))]
+    stops = np.sort(np.clip([start, end, *crossings], max(left[lane], start), min(right[lane], end)))
+    k = np.diff(stops).argmax()
+    return float(stops[k : k + 2].mean())
+
+
+def diagram_in_rows(sheet: Flowsheet, ax: Any, above: float = 0, **marks: Any) -> Any:
+    """A diagram that, in a new figure, runs on in further rows if it is long, with this many inches free ``above``.
+
+    A stream that is cut is named at both ends.
+    """
+    if ax is not None:
+        return diagram(sheet, ax, **marks)
+    (cuts, scale, width, height), routes = _rows(sheet), _routes(sheet)
+    across, up = max(width, 7.2 * bool(above)), height * (len(cuts) - 1) + above
+    figure = new_figure(across, up)
+    if len(cuts) == 2:
+        return diagram(sheet, figure.add_axes((0, 0, 1, height / up)), **marks)
+    for row, (start, end) in enumerate(pairwise(cuts), 1):
+        left, bottom = _MARGIN / across, 1 - (above + row * height) / up
+        whole = figure.add_axes((left, bottom, scale * (cuts[-1] - cuts[0]) / across, height / up))
+        ax = diagram(sheet, whole, **marks)
+        ax.set(xlim=(start, end), position=(left, bottom, scale * (end - start) / across, height / up))
+        for text in list(ax.texts):
+            x, y = text.get_position()
+            if not start <= x < end:
+                text.remove()
+            elif abs(y) > 1.3:  # On a lane, and so free to slide.
+                text.set_x(_clearest(routes, x, y, start, end))
+        ring = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": INK}
+        for name, path in routes.items():
+            for (x0, y), (x1, _) in pairwise(path):
+                for cut, side in ((start, "right"), (end, "left")):
+                    if min(x0, x1) < cut < max(x0, x1):
+                        ax.text(cut, y, literal(name), ha=side, va="center", fontsize=SMALL, color=INK, bbox=ring)
+    return figure.axes[0]
+
+
+def _diagram(balance: Balance, ax: Any, above: float = 0) -> Any:
     failed = [name for name, verdict in balance.verdicts.items() if verdict.feasible is False]
-    return diagram(balance.flowsheet, ax, {name: stream.flows for name, stream in balance.streams.items()}, failed)
+    flows = {name: stream.flows for name, stream in balance.streams.items()}
+    return diagram_in_rows(balance.flowsheet, ax, above, flows=flows, failed=failed)
 
 
 def _on_boiling_curves(balance: Balance, ax: Any) -> Any:
@@ -134,7 +207,7 @@ def _on_map(balance: Balance, ax: Any) -> Any:
 
 @draw.register
 def _(sheet: Flowsheet, ax: Any) -> Any:
-    return diagram(sheet, ax)
+    return diagram_in_rows(sheet, ax)
 
 
 @draw.register
@@ -145,12 +218,9 @@ def _(balance: Balance, ax: Any, kind: str = "flowsheet") -> Any:
             f"a balance is drawn as a 'flowsheet', on a 'map' or, in a new figure, as 'both'; got {kind!r}."
         )
     if kind == "both":
-        width, height = diagram_size(balance.flowsheet)
-        width = max(width, 7.2)
-        figure = new_figure(width, height + 6.2)
-        upper = figure.add_axes(
-            (0.5 - 2.75 / width, (height + 0.75) / (height + 6.2), 5.5 / width, 4.8 / (height + 6.2))
-        )
-        return _on_map(balance, upper), _diagram(balance, figure.add_axes((0, 0, 1, height / (height + 6.2))))
+        lower = _diagram(balance, None, 6.2)
+        width, height = lower.figure.get_size_inches()
+        upper = lower.figure.add_axes((0.5 - 2.75 / width, 1 - 5.45 / height, 5.5 / width, 4.8 / height))
+        return _on_map(balance, upper), lower
     on_map = kind == "map" or hasattr(ax, "azeo_simplex") or hasattr(ax, "azeo_kind")
     return _on_map(balance, ax) if on_map else _diagram(balance, ax)

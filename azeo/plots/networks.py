@@ -59,9 +59,9 @@ def _graph(net: Network, k: int, ax: Any) -> Any:
             if stream not in net.recycles:
                 arrow(streams[stream], spot, INK)
                 continue
-            (x, y), side = streams[stream], 1 if streams[stream][1] + spot[1] >= 0 else -1
+            (x, y), side = streams[stream], 1 if spot[1] >= 0 else -1
             lanes[side] += 0.3 * side
-            shift = 0.5 + 0.1 * (net.recycles.index(stream) % 3 - 1)
+            shift = (0.42, 0.62, 0.52)[net.recycles.index(stream) % 3]
             path = [(x, y), (x + shift, y), (x + shift, lanes[side]), (spot[0] - shift, lanes[side])]
             path.append((spot[0] - shift, spot[1] + 0.6 * side))
             ax.plot(*zip(*path, strict=True), color=STREAM, linewidth=1.3)

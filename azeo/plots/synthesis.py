@@ -9,7 +9,7 @@ from ..synthesis.alternative import Accumulation, Alternative
 from ..synthesis.results import Funnel, Structures, Synthesis
 from ..synthesis.screening import Screening
 from ..synthesis.structure import Structure
-from .diagram import diagram
+from .flowsheets import diagram_in_rows
 from .registry import draw
 from .style import DASHES, INK, LIQUID, SERIES, SMALL, TWO_LIQUIDS, chart_axes, literal, new_figure, notice
 
@@ -33,7 +33,7 @@ def _(structure: Structure, ax: Any, kind: str = "flowsheet") -> Any:
         return draw(structure.open_balance, ax, kind=kind)
     flagged = dict.fromkeys(structure.candidates, "to recycle") | dict.fromkeys(structure.purges, "purge")
     flows = {name: stream.flows for name, stream in structure.open_balance.streams.items()}
-    return diagram(structure.flowsheet, ax, flows, flagged=flagged)
+    return diagram_in_rows(structure.flowsheet, ax, flows=flows, flagged=flagged)
 
 
 @draw.register
@@ -54,7 +54,7 @@ def _(choice: Alternative, ax: Any, kind: str = "flowsheet", **options: Any) -> 
     if choice.feasible or kind != "flowsheet":
         return draw(choice.balance, ax, kind=kind)
     trapped = [s for name in choice.structure.mixture.names for s in choice.network.trapped(name)]
-    return diagram(choice.flowsheet, ax, failed=[choice.failed_unit], flagged=dict.fromkeys(trapped, ""))
+    return diagram_in_rows(choice.flowsheet, ax, failed=[choice.failed_unit], flagged=dict.fromkeys(trapped, ""))
 
 
 @draw.register

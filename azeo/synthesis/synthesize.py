@@ -123,7 +123,7 @@ def _close(screenings: list[Screening], closed: dict[object, Alternative], faile
             f"{len(choices):,} alternatives need a closed balance, and max_balances is {limit:,}. Raise it, or lower "
             "max_units."
         )
-    with progress("MeshEquations", len(choices), "flowsheet") as tick:
+    with progress("Closing balances", len(choices), "flowsheet") as tick:
         for choice in choices:
             if not choice.feasible:
                 failed.append(Rejection(choice, choice.test, choice.reason))

@@ -1,6 +1,7 @@
 import csv
 import io
 import re
+from itertools import combinations
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -280,3 +281,21 @@ def test_every_result_has_a_picture():
 def test_bad_input(arguments, words):
     with pytest.raises(azeo.InvalidInput, match=words):
         azeo.synthesize(TAO, **{"feed": WET} | arguments)
+
+
+@pytest.mark.parametrize("kind", ["flowsheet", "both"])
+def test_a_long_flowsheet_runs_on_in_rows_with_its_type_at_full_size(kind):
+    (structure,) = azeo.separation_structures(EBW, DRY, 4)
+    closed = structure.recycle({"7": "I", "9": "I"})
+    drawn = azeo.plot(closed, kind=kind)
+    figure = (drawn[1] if kind == "both" else drawn).figure
+    figure.canvas.draw()
+    first, second = figure.axes[:2]
+    texts = [*first.texts, *second.texts]
+    assert figure.get_figwidth() <= 9.6
+    assert min(text.get_fontsize() for text in texts) >= 10
+    assert not any(a.get_window_extent().overlaps(b.get_window_extent()) for a, b in combinations(texts, 2))
+    cut = [sorted(text.get_text() for text in ax.texts if text.get_bbox_patch()) for ax in (first, second)]
+    assert cut[0] == cut[1] == ["5", "6", "7", "9", "R1", "R2"]
+    assert len(texts) - 2 * len(cut[0]) == len(closed.balance.streams) + len(structure.separators)
+    plt.close("all")
