@@ -45,6 +45,8 @@ parts:
   - caption: Teaching and contributing
     chapters:
       - file: book/instructors
+      - file: book/sheets
+      - file: book/projects
       - file: book/publishing
       - file: book/writing
       - file: book/contributing

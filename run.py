@@ -6,6 +6,7 @@ python3 run.py lint     run ruff and mypy
 python3 run.py book     build the site into _build/html
 python3 run.py bench    measure speed and accuracy
 python3 run.py students write the notebooks without their solutions
+python3 run.py sheets   write problem sheets or an exam, with keys
 
 Further arguments go to the last program that the command runs.
 """
@@ -27,6 +28,7 @@ COMMANDS = {  # The lock file that each needs, and what it runs with python -m.
     "book": ("dev", ["book.build"]),
     "bench": ("bench", ["benchmarks"]),
     "students": ("lab", ["azeo students"]),
+    "sheets": ("lab", ["azeo sheets"]),
 }
 
 

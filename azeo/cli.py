@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import __version__
+from .errors import AzeoError
 
 FIRST_NOTEBOOK = "00_tour.ipynb"
 
@@ -61,6 +62,20 @@ def open_lab(folder: Path, options: Sequence[str]) -> int:
                 continue
 
 
+def make_sheets(chosen: argparse.Namespace) -> int:
+    from .course import sheets  # It draws figures, so it is slow to import.
+
+    folder = chosen.folder.expanduser()
+    try:
+        names = sheets.chosen_problems(chosen.seed, chosen.chapters, chosen.problems, chosen.count)
+        sheets.write_sheets(folder, chosen.seed, chosen.students, names, chosen.exam, chosen.title)
+    except (AzeoError, OSError) as error:
+        print(f"azeo: {error}", file=sys.stderr)
+        return 1
+    print(f"Problems: {' '.join(names)}\nHand out {folder / 'students'}. Keep {folder / 'lecturer'} and the seed.")
+    return 0
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="azeo", description="A workbook on the design of azeotropic distillation.")
     parser.add_argument("--version", action="version", version=f"azeo {__version__}")
@@ -75,7 +90,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     lab.add_argument("folder", nargs="?", type=Path, default=Path("azeo-workbook"), help="default: %(default)s")
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
+    sheets = commands.add_parser("sheets", help="write problem sheets or an exam, with a worked key for each student")
+    sheets.add_argument("folder", type=Path, help="a new or empty folder")
+    sheets.add_argument("--seed", required=True, help="a secret phrase; the same one gives the same sheets")
+    sheets.add_argument("--students", type=int, default=1, metavar="N", help="the number of sheets")
+    sheets.add_argument("--chapters", type=int, nargs="+", default=[], metavar="N", help="default: any")
+    sheets.add_argument(
+        "--count", type=int, metavar="N", help="problems on a sheet; default: 4, or one for each chapter"
+    )
+    sheets.add_argument("--problems", nargs="+", default=[], metavar="NAME", help="these problems, in this order")
+    sheets.add_argument("--exam", action="store_true", help="add a time, the formulas and room to answer")
+    sheets.add_argument("--title", default="", help="the heading of every sheet")
     chosen, options = parser.parse_known_args(arguments)
+    if chosen.command == "sheets":
+        return make_sheets(parser.parse_args(arguments))
     folder = chosen.folder.expanduser()
     try:
         for line in copy_notebooks(folder, chosen.command == "lab"):

@@ -40,6 +40,7 @@ LAYERS = [
     "synthesis",
     "plots",
     "widgets",
+    "course",
 ]
 
 
@@ -152,7 +153,7 @@ def test_a_wheel_carries_the_notebooks_and_the_mixtures(tmp_path):
 def test_the_examples_in_the_manual_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     ran = 0
-    for path in [ROOT / "README.md", *ROOT.glob("book/*.md")]:
+    for path in [ROOT / "README.md", *set(ROOT.glob("book/*.md")) - {ROOT / "book/projects.md"}]:  # That has its own.
         namespace = {}
         for block in re.findall(r"```python\n(.*?)```", path.read_text(encoding="utf-8"), re.DOTALL):
             exec(block, namespace)

@@ -1,0 +1,1 @@
+"""Problem sheets and exams, with other numbers for each student and a worked key."""
