@@ -24,7 +24,7 @@ def row(nb, x):
     return r(point.y[0], 4), point.T - 273.15, *r(heats / 1e3, 2)
 
 
-def toll(nb, x):
+def demand(nb, x):
     """Equation 6.2."""
     y = row(nb, x)[0]
     return (0.95 - y) / (y - x)
@@ -33,9 +33,9 @@ def toll(nb, x):
 def rectifying(nb, x):
     """Equations 6.5 and 6.6: the duty, and the steps to it."""
     y, _, liquid, vapour = row(nb, x)
-    L = r(D * toll(nb, x), 4)
+    L = r(D * demand(nb, x), 4)
     terms = r([(L + D) * vapour, L * liquid, D * row(nb, 0.95)[2]], 3)
-    return terms @ [1, -1, -1], [0.95 - y, y - x, toll(nb, x), L, L + D, terms, row(nb, x), row(nb, 0.95)]
+    return terms @ [1, -1, -1], [0.95 - y, y - x, demand(nb, x), L, L + D, terms, row(nb, x), row(nb, 0.95)]
 
 
 def stripping(nb, x):
@@ -61,15 +61,15 @@ def problem(nb, states):
     assert close(nb.D, D, 5e-5)
     assert close([row(nb, x)[1] for x in (0.3, 0.95, 0.01)], [61.3, 56.3, 92.4], 0.05)  # In the drawing.
     purities = [azeo.simulate_column(nb.wet, nb.drying.feed, n, n - 8, 0.5, nb.D).distillate[0] for n in (40, 160)]
-    states("intro", nb.D, 1 - nb.D, toll(nb, 0.3), purities, given=[30, 70, 95, 0.29, 0.94, 40, 160, 80])
+    states("intro", nb.D, 1 - nb.D, demand(nb, 0.3), purities, given=[30, 70, 95, 0.29, 0.94, 40, 160, 80])
     states("aims", given=25)
     states("data", [row(nb, x) for x in ROWS], given=ROWS)
-    R, vapours = r(toll(nb, 0.9), 3), [row(nb, x)[0] for x in ROWS]
+    R, vapours = r(demand(nb, 0.9), 3), [row(nb, x)[0] for x in ROWS]
     ratio, slope = r(R / (R + 1), 3), (row(nb, 0.92)[0] - row(nb, 0.88)[0]) / 0.04
     factor = r(ratio / slope, 2)
     assert close(factor, max(of(nb.overflow, R, "rectifying"), key=lambda p: p.x[0]).multipliers, 0.015)
-    assert close(of(nb.overflow, toll(nb, 0.3), "rectifying")[-2].x[0], 0.925, 1e-3)  # Marked in Figure 6.2.
-    states("example-toll", toll(nb, 0.3), R, R + 1, ratio, slope, factor, factor**10, vapours, given=[ROWS, 0.04])
+    assert close(of(nb.overflow, demand(nb, 0.3), "rectifying")[-2].x[0], 0.925, 1e-3)  # Marked in Figure 6.2.
+    states("example-demand", demand(nb, 0.3), R, R + 1, ratio, slope, factor, factor**10, vapours, given=[ROWS, 0.04])
 
 
 def duties(nb, states):
@@ -79,13 +79,13 @@ def duties(nb, states):
     R = r(Q, 2) / (D * heat) - 1
     assert close([Q + ends, below], nb.drying.duty_at(R) / 1e3, 0.01)
     assert min(abs(p.x[0] - 0.3) for p in of(azeo.pinch_curves(nb.drying), R, "stripping")) < 1e-3
-    assert close(R / toll(nb, 0.3), 4 / 3, 0.01)
+    assert close(R / demand(nb, 0.3), 4 / 3, 0.01)
     assert row(nb, 0.3)[3] - row(nb, 0.3)[2] > heat
     states("example-duty", heat, D * heat, Q, steps, R, ends, r(Q, 2) + ends, below, lower_steps, given=[D, B])
 
-    tolls = {x: toll(nb, x) for x in ROWS[2:-1]}
-    most, slope = r(max(tolls.values()), 3), (row(nb, 0.88)[0] - row(nb, 0.84)[0]) / 0.04
-    assert max(tolls, key=tolls.get) == max(tolls, key=lambda x: rectifying(nb, x)[0]) == 0.86
+    demands = {x: demand(nb, x) for x in ROWS[2:-1]}
+    most, slope = r(max(demands.values()), 3), (row(nb, 0.88)[0] - row(nb, 0.84)[0]) / 0.04
+    assert max(demands, key=demands.get) == max(demands, key=lambda x: rectifying(nb, x)[0]) == 0.86
     assert close(most, nb.overflow.tangent_pinches[0].reflux, 0.002)
     Q, steps = rectifying(nb, 0.86)
     R, total = r(Q, 2) / (D * heat) - 1, r(Q, 2) + ends
@@ -93,7 +93,7 @@ def duties(nb, states):
     assert close(nb.Q_R, nb.tangent.duty, 0.1)
     assert close(azeo.minimum_energy(nb.drying).reflux, nb.tangent.reflux, 1e-4)
     ratio, beside = most / (most + 1), [(rectifying(nb, x)[0], row(nb, x)) for x in (0.84, 0.88)]
-    states("example-tangent", tolls, most + 1, ratio, slope, ratio / slope, Q, steps, beside, given=[ROWS, 0.04, 0.5])
+    states("example-tangent", demands, most + 1, ratio, slope, ratio / slope, Q, steps, beside, given=[ROWS, 0.04, 0.5])
     states("example-tangent", D * heat, R, ends, total, given=D)
     states("design", nb.tangent.duty / 1e3)
 
@@ -103,7 +103,7 @@ def duties(nb, states):
     assert (np.diff(nb.reversible.stripping.heat) >= 0).all()
     states("example-side", end, steps, total, side, side / total, given=[80, 0.09, B])
     leaner = {x: row(nb, x)[0] - 0.005 for x in (0.86, 0.3)}
-    changed = [[0.95 - y, y - x, (0.95 - y) / (y - x), toll(nb, x)] for x, y in leaner.items()]
+    changed = [[0.95 - y, y - x, (0.95 - y) / (y - x), demand(nb, x)] for x, y in leaner.items()]
     states("no-pinch", changed, given=[0.005, 0.86])
 
 
@@ -149,7 +149,7 @@ def constant_volatility(nb, states):
         offset,
         100 * offset,
     ]
-    states("example-jacobian", steps, edge, node.multipliers, saddle.multipliers, given=[0.6, 0.01])
+    states("example-jacobian", steps, edge, saddle.y, node.multipliers, saddle.multipliers, given=[0.6, 0.01])
     states("portrait-caption", nb.stages[0])
     K = azeo.example_mixture("acetone", "methanol").bubble_point([1, 0]).K[1]
     states("compare-table", K, 1 - K, 1 / K)
@@ -166,7 +166,7 @@ def methanol_column(nb, states):
     assert close(second.ratio[0] * nb.mix.bubble_point(second.x[0]).K[0], 1, 0.005)
     assert close(second.x[-1], azeo.azeotropes(nb.mix)[0].x, 1e-6)
     states("real", split.distillate_fraction, split.distillate, split.bottoms, given=[20, 40])
-    states("construction-caption", given=[0.3, 1.5])
+    states("construction-caption", given=[0.7, 1.5])
     least = azeo.minimum_energy(split, "bvm", constant_molar_overflow=True)
     assert [both.meet for both in nb.columns] == [least.reflux < R for R in nb.refluxes.values]
     assert close(least.profiles.crossing, nb.curves.at(least.reflux)[0].x, 2e-3)
@@ -247,11 +247,12 @@ def exercises(nb, states):
 
     for job, turn in nb.purer.items():
         assert close(azeo.minimum_energy(job, "rbm").reflux, turn.reflux, 1e-4)
-        y, _, liquid, vapour = row(nb, 0.3)
-        L = (job.distillate[0] - y) / (y - 0.3)
-        at_feed = (1e3 * ((L + 1) * vapour - L * liquid) - job.enthalpies[1]) / job.condenser_heat - 1
+        feed = nb.wet.bubble_point([0.3, 0.7])
+        liquid, vapour = nb.wet.liquid_enthalpy(feed.x, feed.T), nb.wet.vapour_enthalpy(feed.y, feed.T)
+        L = (job.distillate[0] - feed.y[0]) / (feed.y[0] - 0.3)
+        at_feed = ((L + 1) * vapour - L * liquid - job.enthalpies[1]) / job.condenser_heat - 1
         assert at_feed < turn.reflux
-        states("solution-purity", turn.x[0], turn.reflux, at_feed, given=98)
+        states("solution-purity", turn.x[0], turn.reflux, at_feed, given=[90, 98])
     assert azeo.check("6.3", turn.reflux)
     states("exercise-purity", given=[90, 95, 98, 60])
 
@@ -295,7 +296,8 @@ def enthalpy_exercises(nb, states):
     products = [trial.distillate[0], trial.bottoms[0], trial.T[14] - 273.15, bottoms.T - 273.15, bottoms.K[0]]
     states("exercise-design", given=[20, 0.99, 0.01])
     states("solution-design", heats, 1.25 * heats, limit.x, savings, products, given=[90, 25, 20, 13, 15])
-    states("solution-design", row(nb, 0.01)[0] / 0.01)
+    x, y = limit.x[0], nb.still.mixture.bubble_point(limit.x).y[0]
+    states("solution-design", row(nb, 0.01)[0] / 0.01, (x - 0.01) / (y - x), stripping(nb, 0.09)[1][2] / B)
 
 
 def check(nb, states):

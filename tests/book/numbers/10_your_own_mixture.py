@@ -149,7 +149,7 @@ def consistency(nb, states):
     assert close(np.trapezoid(heat, nb.across), -1200, 50)
     assert close(np.trapezoid(heat / (GAS * T**2), T), neglected, 0.001)
     assert nb.imbalance < 0.04
-    sums = [strips[:3].sum(), strips[3:].sum(), net, total, net / total]
+    sums = [strips[:3].sum(), strips[3:].sum(), net, total, net / total, (net - neglected) / total]
     states("consistency", given=[0.02, 0.1])
     states("example-area", height, strips, sums, T[[0, -1]], fall, neglected, given=[x, 1200, GAS, 334, 50])
 
@@ -227,6 +227,7 @@ def false_gap(nb, states):
     states("example-gap", [vars(step) for step in steps], activity, curvature, nb.ends[:, 0], given=given)
     states("propanol-caption", given=[361, 0.3])
     assert (np.diff(nb.propanol_T[6:13]) < 0).all()
+    assert (nb.customary.bubble_point(nb.boiled.x[6:13]).T < nb.propanol_T[6:13]).all()
     states("gap-why", given=[nb.propanol_T[[6, 12]], nb.propanol_x[[6, 12]]])
     assert (np.diff([np.ptp(gaps[percent]) for percent in range(20, 50, 5)]) < 0).all()
     assert not gaps[50].size
