@@ -265,8 +265,8 @@ def area_test(draw: Draw) -> Problem | None:
                 {"ln ratio": f},
             ),
             Part(
-                "Let each point stand for a strip of width 0.2. Find the net area. The data pass if its size is under "
-                "a tenth of the whole area, above and below the axis. Do they?",
+                "Let each point stand for a strip of width 0.2. Find the net area. So coarse a sum passes if its size "
+                "is under a tenth of the whole area, above and below the axis. Do the data pass?",
                 3,
                 [
                     step("net", f"0.2 × ({terms('#', f)})", net),

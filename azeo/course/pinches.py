@@ -326,19 +326,22 @@ def feed_angle(draw: Draw) -> Problem | None:
         x, y, aim, at = closed(node.x), closed(node.y), closed(saddle.x), f"at $R_{k + 1}$"
         rows |= {f"feed pinch {at}": x, f"its vapour {at}": y, f"saddle {at}": aim}
         above.append(((R + 1) * y - split.distillate) / R)
-        u, v = (above[k] - x)[:2], (aim - x)[:2]
-        angles[k] = np.degrees(np.arctan2(u[0] * v[1] - u[1] * v[0], u @ v))
+        a, u = aim - x, above[k] - x
+        lengths = np.linalg.norm([a, u], axis=1)
+        if a @ u < 0.5 * lengths.prod():  # A sine cannot tell an angle from its supplement.
+            return None
+        angles[k] = np.degrees(np.arcsin(3**0.5 * (a[0] * u[1] - a[1] * u[0]) / lengths.prod()))
         stepped.append(f"At $R_{k + 1}$: $x = {vector(above[k])}$")
         working += [
-            f"At $R_{k + 1}$: $u = {vector(u)}$ and $v = {vector(v)}$.",
+            f"At $R_{k + 1}$: $a = {vector(a)}$ and $u = {vector(u)}$.",
             step(
                 "ω",
-                put("arctan((# × # − # × #)/(# × # + # × #))", u[0], v[1], u[1], v[0], u[0], v[0], u[1], v[1]),
+                put("arcsin(√(3) × (# × # − # × #)/(# × #))", a[0], u[1], a[1], u[0], *lengths),
                 angles[k],
                 "degrees",
             ),
         ]
-    if angles.prod() >= 0 or np.abs(angles).max() > 60:
+    if angles.prod() >= 0:
         return None
     return Problem(
         "The feed angle",
@@ -353,8 +356,8 @@ def feed_angle(draw: Draw) -> Problem | None:
                 {"above at R1": above[0], "above at R2": above[1]},
             ),
             Part(
-                "Let $u$ lead from the feed pinch to that liquid, and $v$ from the feed pinch to the saddle. In the "
-                "plane of $x_1$ and $x_2$, find the angle from $u$ to $v$ at both reflux ratios, anticlockwise.",
+                "Let $a$ lead from the feed pinch to the saddle, and $u$ from the feed pinch to that liquid. Find the "
+                "feed angle, with its sign, at both reflux ratios.",
                 4,
                 working,
                 {"angle / degrees": angles},
@@ -366,5 +369,5 @@ def feed_angle(draw: Draw) -> Problem | None:
                 ["Any liquid has one bubble point. A vapour fixes only the tie line, and not the amounts of its ends."],
             ),
         ],
-        [OPERATING, "$tan ω = (u_1 v_2 − u_2 v_1)/(u_1 v_1 + u_2 v_2)$"],
+        [OPERATING, "$sin ω = √(3) (a_1 u_2 − a_2 u_1)/(|a| |u|)$"],
     )

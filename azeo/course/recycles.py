@@ -55,8 +55,8 @@ def reachability(draw: Draw) -> Problem | None:
         ],
         [
             Part(
-                "Draw the proposal. Write its adjacency matrix, with a 1 in row $i$ and column $j$ if a stream runs "
-                "from unit $i$ to unit $j$.",
+                "Draw the proposal. To keep its adjacency matrix small, list the units in the place of the streams: "
+                "put a 1 in row $i$ and column $j$ if a stream runs from unit $i$ to unit $j$.",
                 2,
                 [f"Row by row, from unit I: ${written(A)}$"],
                 {"adjacency": written(A)},

@@ -203,8 +203,9 @@ def feed_angle(d, _):
     above, angles = [], []
     for k, R in enumerate(d["reflux ratio"], 1):
         above.append(fsolve(lambda x, k=k, R=R: R * x + [1, 0, 0] - (R + 1) * d[f"its vapour at R{k}"], [0.3] * 3))
-        u, v = (complex(*(x - d[f"feed pinch at R{k}"])[:2]) for x in (above[-1], d[f"saddle at R{k}"]))
-        angles.append(np.angle(v / u, deg=True))
+        corners = np.exp(2j * np.pi * np.arange(3) / 3)  # An equilateral triangle, anticlockwise.
+        u, a = ((x - d[f"feed pinch at R{k}"]) @ corners for x in (above[-1], d[f"saddle at R{k}"]))
+        angles.append(np.angle(u / a, deg=True))
     return [*above, angles, zero(d, angles)]
 
 

@@ -13,7 +13,7 @@ from azeo import cli
 from azeo.course import printing, sheets
 
 SOLVERS = runpy.run_path(str(Path(__file__).with_name("independent.py")))
-FUNCTIONS = {"ln": math.log, "exp": math.exp, "sqrt": math.sqrt, "arctan": lambda t: math.degrees(math.atan(t))}
+FUNCTIONS = {"ln": math.log, "exp": math.exp, "sqrt": math.sqrt, "arcsin": lambda s: math.degrees(math.asin(s))}
 
 
 def read(section):
@@ -45,7 +45,7 @@ def arithmetic(problem):
     for formula in (f for part in problem.parts for line in part.working for f in line.split("$")[1::2]):
         *_, text, result = ["x", *formula.split(" = ")]
         text = text.translate(str.maketrans({"−": "-", "×": "*", "^": "**", "{": "(", "}": ")", "√": "sqrt"}))
-        if re.fullmatch(r"([-+*/(). \d]|ln|exp|sqrt|arctan)+", text) and re.fullmatch(r"−?[\d.]+", result):
+        if re.fullmatch(r"([-+*/(). \d]|ln|exp|sqrt|arcsin)+", text) and re.fullmatch(r"−?[\d.]+", result):
             yield eval(text, dict(FUNCTIONS)), float(result.replace("−", "-"))
 
 
