@@ -264,6 +264,14 @@ def test_the_pinch_methods_honour_a_tangent_pinch_at_the_product_itself(method):
     assert result.reflux == pytest.approx(K / (1 - K), rel=1e-3)
 
 
+def test_the_bodies_name_the_pure_product_as_the_place_of_its_tangent_pinch():
+    mix = SOLVENTS.subset("acetone", "ethanol", "n-butanol")
+    K = mix.bubble_point([1, 0, 0]).K[1]
+    result = azeo.minimum_energy(azeo.Split(mix, [0.4, 0.2, 0.4], recoveries=[1, 0, 0]), "rbm", True)
+    assert result.reflux == pytest.approx(K / (1 - K), rel=1e-3)
+    assert result.control == "a tangent pinch in the rectifying section, at (1.0000, 0, 0)"
+
+
 def test_a_walk_with_no_liquid_to_come_down_does_not_reach_the_distillate():
     mix = azeo.example_mixture("methanol", "water", "n-butanol")
     split = azeo.Split(mix, [0.366, 0.498, 0.136], recoveries=[1, 0, 0])
