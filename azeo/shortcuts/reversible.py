@@ -140,7 +140,11 @@ def reversible_profile(split: Split, *, constant_molar_overflow: bool = False) -
         product_fraction = np.append(rows[:, -1], balance.product_fraction(section, touch.reflux))
         heat = heats[section] * (1 / product_fraction - section)
         T = balance.mixture.bubble_point(x / x.sum(axis=1, keepdims=True)).T
+        path, short = np.column_stack([x, T, heat[:-1]]), (feed - T) * (1 - 2 * section)
         # Past a tangent pinch nothing pinches at the feed, and the curves run on into the other section.
-        used = ((T - feed) * (1 - 2 * section) < 0 if touch.tangent else T > 0) | (np.arange(T.size) < 2)
-        paths.append(HeatPath(balance.whole(x[used]), T[used], heat[:-1][used], float(heat[-1])))
+        if touch.tangent and short.min() <= 0:
+            k = int((short <= 0).argmax())
+            end = point_on(path, k - short[k] / (short[k] - short[k - 1])) if k else path[1]
+            path = np.vstack([path[: max(k, 1)], end])
+        paths.append(HeatPath(balance.whole(path[:, :-2]), path[:, -2], path[:, -1], float(heat[-1])))
     return ReversibleProfile(split, touch.reflux, *paths)
