@@ -67,7 +67,7 @@ def heteroazeotropic(rcm: ResidueCurveMap, z: Array) -> Process | None:
     def cost() -> tuple[float, str]:
         first = _duty(mix, drawn, bottoms, True)
         second = _duty(mix, returned, product) if returned.sum() > 1e-4 else 0.0
-        return first + second, f"{drawn.sum():.2g} mol of it is drawn"
+        return first + second, f"{drawn.sum():.2g} mol of that phase for each of feed"
 
     return Process(
         "heteroazeotropic", True, f"{top.name} decants, and its entrainer-poor phase gives {mix.names[removed]}", cost

@@ -63,6 +63,7 @@ def problem(nb, states):
     purities = [azeo.simulate_column(nb.wet, nb.drying.feed, n, n - 8, 0.5, nb.D).distillate[0] for n in (40, 160)]
     states("intro", nb.D, 1 - nb.D, demand(nb, 0.3), purities, given=[30, 70, 95, 0.29, 0.94, 40, 160, 80])
     states("aims", given=25)
+    states("duty-code-text", given=1000)
     states("data", [row(nb, x) for x in ROWS], given=ROWS)
     R, vapours = r(demand(nb, 0.9), 3), [row(nb, x)[0] for x in ROWS]
     ratio, slope = r(R / (R + 1), 3), (row(nb, 0.92)[0] - row(nb, 0.88)[0]) / 0.04
@@ -167,6 +168,7 @@ def methanol_column(nb, states):
     assert close(second.x[-1], azeo.azeotropes(nb.mix)[0].x, 1e-6)
     states("real", split.distillate_fraction, split.distillate, split.bottoms, given=[20, 40])
     states("construction-caption", given=[0.7, 1.5])
+    states("stability", 2.5 * split.distillate_fraction + np.array([0, 0.4]), 1.5 / 1.9)
     least = azeo.minimum_energy(split, "bvm", constant_molar_overflow=True)
     assert [both.meet for both in nb.columns] == [least.reflux < R for R in nb.refluxes.values]
     assert close(least.profiles.crossing, nb.curves.at(least.reflux)[0].x, 2e-3)
@@ -210,6 +212,11 @@ def design(nb, states):
     assert nb.column.distillate[0] > 0.95
     assert nb.column.bottoms[0] < 0.01
     assert nb.tangent.T - nb.reversible.rectifying.T[0] < 1
+    ends = [path.heat[-1] / 1e3 for path in (nb.reversible.rectifying, nb.reversible.stripping)]
+    assert close(ends, [rectifying(nb, 0.3)[0], stripping(nb, 0.3)[0]], 0.1)
+    assert close(
+        [nb.reversible.rectifying.heat[0], nb.reversible.stripping.heat[0]], [nb.D * nb.drying.condenser_heat, 0], 1
+    )
     states("profile-caption", row(nb, 0.3))
     states("design-text", nb.tangent.T - 273.15, given=[25, 40, 32, 35])
     results = [[c.reflux, c.duty / 1e3, c.distillate_fraction, c.distillate[0], c.bottoms[0]] for c in columns]
@@ -263,6 +270,7 @@ def exercises(nb, states):
     assert close(M * mean, [[2, -2 / 3], [-1 / 2, 11 / 6]], 1e-7)
     assert close(np.poly(M * mean), [1, -23 / 6, 10 / 3], 1e-7)
     assert close(0.6 * kappa, node.multipliers, 1e-6)
+    assert close(node.multipliers, np.array([2.5, 4 / 3]) / 4, 1e-6)  # The other stripping roots over its own.
     assert azeo.check("6.4", node.multipliers[0])
     states("exercise-stripping", saddle.x, given=[nb.small.bottoms, 1.5])
     steps = [node.x, saddle.x, saddle.y - saddle.x, mean, kappa * mean, kappa, saddle.multipliers / 0.6]

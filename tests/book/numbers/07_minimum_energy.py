@@ -5,6 +5,7 @@ import pytest
 from scipy.integrate import quad
 
 import azeo
+from azeo.shortcuts.feed_pinch import REACHED
 
 FEED, TOP = np.array([0.65, 0.2, 0.15]), np.array([0.995, 0.005, 0])
 F, D, LOW, HIGH = 1000, 300, 2.0, 2.3
@@ -49,7 +50,7 @@ def rigorous(nb, states):
     matrix = np.array([[-2 - 0.5 * slope, 1.5 * slope], [2, -0.5 - 1.5 * slope]])
     step = np.linalg.solve(matrix, -e)
     small = azeo.simulate_column(azeo.constant_volatility([3, 1]), [0.5, 0.5], 2, 1, 2, 0.5, True)
-    assert close(small.x[:, 0], nb.x, 1e-8)
+    assert close(small.x[:, 0], nb.guess, 1e-8)
     states("example-newton", y, slope, e, matrix, step, x + step, small.x[:, 0], small.V[0], given=0.5)
 
     states("simulate-text", given=[stages, HIGH])
@@ -57,7 +58,11 @@ def rigorous(nb, states):
     states("tall", nb.column.distillate[0])
     assert (np.diff(list(nb.needed.values())) < 0).all()
     assert close(nb.needed[192], nb.exact.reflux, 2e-4)
-    states("yardstick", nb.exact.reflux, nb.exact.duty / 1e3, nb.level.reflux)
+    short, tall = (
+        azeo.simulate_column(nb.mix, FEED, N, 3 * N // 4, nb.needed[N], 0.3).distillate[2] for N in (24, 192)
+    )
+    assert tall < 1e-6
+    states("yardstick", short, nb.exact.reflux, nb.exact.duty / 1e3, nb.level.reflux, given=[24, 192])
 
 
 def profiles(nb, states):
@@ -136,6 +141,7 @@ def eigenvalues(nb, states):
     true = nb.least(nb.grazing, "rigorous")
     assert "tangent pinch in the rectifying section" in true.control
     assert nb.stuck.x[-1, 2] < 0.2 < 0.7 < nb.grazing_eigen.trays[0, 2]
+    assert close(nb.least(nb.grazing, "rbm").reflux, true.reflux, 2e-3)
     states("eigen-fails", nb.grazing_eigen.reflux, true.reflux, given=[20, 75, 0.04])
 
 
@@ -147,7 +153,11 @@ def stripping_line(nb, states):
     states("example-ssl", y, above, above - node, ratio, HIGH * D, node - FEED, given=[HIGH, HIGH + 1, TOP, F])
     arrives = [norm(upper - TOP, axis=1).min() < 0.01 for _, upper in nb.climbs.values()]
     assert arrives == [False, True, True]
-    states("climbs-caption", given=2.28)
+    nearer = [norm(nb.climb(nb.level.reflux + more)[1] - nb.pinches(2.28)[0], axis=1).min() for more in (1e-3, 1e-4)]
+    assert nearer[1] < nearer[0]
+    assert (np.diff([norm(np.diff(lower, axis=0), axis=1).sum() for lower, _ in nb.climbs.values()]) > 0).all()
+    states("climbs-caption", 2.28 - nb.level.reflux, given=2.28)
+    states("ssl", REACHED)
 
     for job in (nb.indirect, nb.middle):
         with pytest.raises(azeo.MethodNotApplicable):
@@ -217,6 +227,7 @@ def bodies(nb, states):
     misled = [both.reflux for both in nb.stepped if both.reflux > touch.reflux and not both.meet]
     assert (far[2] > 4 * node[2]).all()
     assert close(misled, [2.1, 2.2])
+    assert close(nb.stepped[0].rectifying.x[-1], nb.pinches(nb.stepped[0].reflux)[1], 1e-3)
     states("answer-bodies", misled)
 
     estimate, true = nb.sagging_rbm.reflux, nb.least(nb.sagging, "rigorous").reflux
@@ -281,7 +292,7 @@ def exercises(nb, states):
     omega = r(terms.sum(axis=1), 4)
     by_hand, root = crossing(1.6, 2, *omega), nb.least(nb.indirect, "zvc").reflux
     dot, lengths = vectors[1, 0] @ vectors[1, 1], norm(vectors[1], axis=1)
-    cosine = dot / lengths.prod()
+    cosine = r(dot, 5) / r(lengths, 4).prod()
     assert azeo.check("7.5", by_hand)
     assert azeo.check("7.5", root)
     states("exercise-indirect", table, given=[nb.indirect.feed, 1.6, 2])
@@ -303,13 +314,15 @@ def exercises(nb, states):
 
     true, estimate = (nb.least(nb.bulging, method).reflux for method in ("rigorous", "rbm"))
     assert nb.crossed.meet
+    assert azeo.rectification_bodies(nb.bulging, 2.8, constant_molar_overflow=True).stripping[0][1].min() < 0
     assert true < nb.crossed.reflux < estimate
     states("solution-bodies", true, estimate, nb.crossed.reflux)
 
     duties = np.array([result.duty for result in nb.preheated.values()]) / 1e3
     wider = nb.shell.condenser_duty / nb.exact.column.condenser_duty - 1
     assert nb.shell.duty < 22e3
-    states("exercise-design", given=[22, 40])
+    states("exercise-design", given=[22, 40, TOP * 100])
+    states("solution-design", nb.shell.duty / 1e3, nb.shell.distillate[2])
     states("solution-design", duties, 22 / duties[1] - 1, nb.shell.reflux, nb.exact.reflux, wider, given=[0.5, 28])
 
 

@@ -47,7 +47,6 @@ def powers(units):
 
 
 def source(cell_id):
-
     path = Path(__file__).parents[3] / "notebooks" / "09_flowsheets_with_recycles.ipynb"
     return next(cell.source for cell in nbformat.read(path, 4).cells if cell.id == cell_id)
 
@@ -128,6 +127,7 @@ def rules(nb, states):
     assert close(nb.outlets[1:], [s / s.sum() for s in map(loop.structure.streams.get, ("11", "16"))], 1e-4)
     states("cap-lever", given=[11, 16, 17])
     states("heuristics", azeo.synthesize.__kwdefaults__["smallest_recycle"], given=[11, 16])
+    states("heuristics", 0.08 / 2 / 0.5, given=[0.5, 0.08])
 
 
 def second_pass(nb, states):
@@ -208,6 +208,9 @@ def closed(nb, states):
     again = distillate(F4 + F6, *read[4:])
     assert close(again, F9, 0.05)
     states("example-check", F9, 100 + F9, x[9], benzene, z, arms, F2, F3, F4, F6, F4 + F6, again, 1 - read, given=40)
+    torn = r(F[8], 2) * x[8] - [20, 0, 0]
+    assert close(torn, F[9] * x[9], 0.01)
+    states("example-check", F[8], x[8], torn, given=20)
     assert F[6] < min(F[4], F[9])
     assert close(nb.best.costs["II"].duty / nb.best.duty, 2 / 3, 0.04)
 
@@ -218,6 +221,11 @@ def closed(nb, states):
     assert (np.diff(ties) > 0).all()
     assert [choice.structure.units[0].name for choice in found] == ["I"] + ["D"] * 8
     assert [liquids(nb.mix, found[0].structure.streams[s]) for s in "12"] == [1, 2]
+    beyond = found[0].balance.streams["8"].x
+    assert azeo.residue_curves(nb.mix, [beyond])[0].destination.name == "ethanol"
+    for _ in range(200):
+        beyond = nb.mix.dew_point(beyond).x
+    assert close(beyond, [0, 0, 1], 1e-6)
     states("answer-feed", recycles, given=[0.075, 0.125, 0.375])
 
 
@@ -246,6 +254,10 @@ def dry(nb, states):
     shut = nb.dosed.recycle({"7": "I", "9": "I"}, returns=False)
     assert (shut.test, shut.failed_unit) == ("two liquids", "D")
     assert "→ benzene" in fates["I", "D"].reason
+    assert fates["I", "I"].balance.streams["9"].x[0] > 0.75
+    alkanes = azeo.example_mixture("hexane", "heptane", "octane")
+    assert len(azeo.residue_curve_map(alkanes).regions) == 1
+    assert not azeo.feasibility(azeo.Split(alkanes, [0.45, 0.5, 0.05], recoveries=[1, 0, 1])).feasible
     states("tests", [[float(v) for v in re.findall(r"0\.\d+", c.reason)] for c in (shut, fates["I", "D"])])
     best = fates["I", "I"].balance
     assert best.recycle < fates["III", "I"].balance.recycle

@@ -1,6 +1,7 @@
 """The numbers of chapter 10. Hand examples are worked from the digits that the page prints, and then held to azeo."""
 
 import warnings
+from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
@@ -172,7 +173,8 @@ def consistency(nb, states):
     purest = np.array([ln_gamma[-1, 0], ln_gamma[0, 1]])
     kelvin = -purest * data.T[[-1, 0]] ** 2 / HEAT
     assert all(f"{miss:+.1f} K" in check.finding for miss, check in zip(kelvin, nb.fit.checks, strict=False))
-    states("konovalov", purest, kelvin, 0.7 + 100 * nb.x2[-1] ** 2, given=[nb.x1[2:4], 0.1, 0.7])
+    assert close(3 * data.T[-1] ** 2 / HEAT, 100, 15)
+    states("konovalov", purest, kelvin, A / 100, 0.7 + 100 * nb.x2[-1] ** 2, given=[nb.x1[2:4], 0.1, 0.7])
 
 
 def uncertainty(nb, states):
@@ -193,6 +195,9 @@ def uncertainty(nb, states):
     errors = np.sqrt(SIGMA.diagonal())
     results = [SIGMA, errors, SIGMA[0, 1] / errors.prod(), SIGMA.sum(), np.sqrt(SIGMA.sum())]
     states("example-covariance", chi2, NORMAL, kappa2, products, determinant, results, given=[0.3, 18, 16])
+    combination = np.array([1, 0.8])
+    assert close(nb.J[:, 1], 0.8 * nb.J[:, 0], 0.015)
+    states("example-covariance", NORMAL[0, 1] / NORMAL[0, 0], np.sqrt(combination @ SIGMA @ combination))
     states("ellipse", 1 - np.exp(-6 / 2))
     assert close(nb.refits.std(axis=0) / errors, 1, 0.2)
     states("valley-caption", given=0.3)
@@ -227,12 +232,12 @@ def false_gap(nb, states):
     states("example-gap", [vars(step) for step in steps], activity, curvature, nb.ends[:, 0], given=given)
     states("propanol-caption", given=[361, 0.3])
     assert (np.diff(nb.propanol_T[6:13]) < 0).all()
-    assert (nb.customary.bubble_point(nb.boiled.x[6:13]).T < nb.propanol_T[6:13]).all()
+    assert (nb.propanol_T[6:13] > nb.customary.bubble_point(nb.boiled.x[6:13]).T).all()
     states("gap-why", given=[nb.propanol_T[[6, 12]], nb.propanol_x[[6, 12]]])
     assert (np.diff([np.ptp(gaps[percent]) for percent in range(20, 50, 5)]) < 0).all()
     assert not gaps[50].size
     assert (np.diff((nb.dense * nb.refitted[50].activity_coefficients(nb.dense, 361.0))[:, 0]) > 0).all()
-    states("non-randomness-answer", miss[30], miss[50], given=[0.3, 0.45, 0.5])
+    states("non-randomness-answer", miss[30], miss[45], miss[50], given=[0.3, 0.45, 0.5])
 
     free, wilson = (azeo.fit(nb.wet, nb.boiled, model) for model in ("nrtl", "wilson"))
     assert free.invented == wilson.invented == ()
@@ -256,6 +261,7 @@ def column(nb, states):
     right, wrong = np.sqrt([parts.sum(), parts[:2].sum()])
     assert close(right, np.sqrt(exact @ nb.covariance @ exact), 0.001)
     states("example-propagation", slopes, parts, parts.sum(), right, wrong, wrong / right, given=[0.3, printed, SIGMA])
+    states("example-propagation", slopes[1] / slopes[0])
 
     best, _, scatter = nb.fitted._optimum
     jacobian = nb.fitted._regression.solve(best, False).jac / scatter[:, None]
@@ -265,15 +271,21 @@ def column(nb, states):
     duties = np.array([sample.duty for sample in nb.spread.samples])
     assert unifac.duty > duties.max()
     states("spread-caption", np.abs(duties / own.duty - 1).max())
-    states("left-out", nb.refluxes.std(ddof=1), linear, nb.refluxes.size, own.reflux)
+    states("left-out", nb.refluxes.std(ddof=1), linear, nb.refluxes.size, own.reflux, unifac.reflux)
+    assert close((unifac.reflux - own.reflux) / nb.refluxes.std(ddof=1), 3, 0.5)
 
     warm = azeo.fit(nb.ternary, azeo.VLEData(data.x, data.T + 0.5, data.pressure, data.y, data.components))
     assert warm.consistent
     biased, unmeasured = reflux(warm.mixture), []
-    for step in (-50, 50):
+    arch = warm.residuals[0].T
+    assert np.abs(arch[2:-1]).max() < U_T
+    states("residual-text", arch[[0, -1]], given=0.5)
+    for i, step in product((0, 1), (-50, 50)):
         b = np.array(mix.activity.b)
-        b[1, 2] += step
-        unmeasured.append(reflux(mix.with_model(azeo.NRTL(b=b, alpha=mix.activity.alpha))))
+        b[i, 2] += step
+        with warnings.catch_warnings(action="ignore", category=azeo.AccuracyWarning):  # Its products are within 0.003.
+            unmeasured.append(reflux(mix.with_model(azeo.NRTL(b=b, alpha=mix.activity.alpha))))
+    unmeasured.append(reflux(azeo.Mixture(mix.components, mix.activity, excess_enthalpy=False)))
     entries = [own.reflux, wilson.reflux, unifac.reflux, nb.refluxes.min(), nb.refluxes.max(), biased, *unmeasured]
     states("budget", entries, nb.refluxes.size, given=[0.5, 50])
     level = [reflux(model, constant_molar_overflow=True) for model in (mix, nb.ternary)]
@@ -281,7 +293,10 @@ def column(nb, states):
     assert max(entries) < 3
     assert np.ptp(data.T) < 7
     heats = [r(heat_of_mixing(model, data.x, data.T)[4], -1) for model in (nb.fit.mixture, nb.mix)]
-    states("budget-meaning", heats, level, own.reflux, 3 / own.reflux, np.ptp(entries) / 2)
+    states("budget-meaning", heats, level, np.ptp(level), own.reflux, 3 / own.reflux, min(entries), max(entries))
+    states(
+        "failure-more", mix.bubble_point([1, 0, 0]).K[1] * mix.pressure / mix.vapour_pressures(mix.boiling_points[0])[1]
+    )
     (failed,) = (check for check in nb.doubtful.checks if not check.passed)
     assert (failed.test, "are 0.029 from" in failed.finding) == ("point", True)
     states("failure", given=0.15)
