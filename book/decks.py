@@ -42,7 +42,7 @@ def _slide(title: str, picture: Any, parts: list[str], notes: str, kind: str = "
     )
 
 
-def _authored(source: str, chapter: Any) -> list[str]:
+def _slides(source: str, chapter: Any) -> list[str]:
     slides = []
     for text in re.split(r"^##? ", source, flags=re.MULTILINE)[1:]:
         title, _, text = text.partition("\n")
@@ -63,21 +63,8 @@ def _authored(source: str, chapter: Any) -> list[str]:
     return slides
 
 
-def _figures(chapter: Any, title: str) -> list[str]:
-    """For a chapter that has no slides of its own: each figure under its section's heading, with its question."""
-    slides = [_slide(title, None, ["<p>The figures and explorers of the chapter</p>"], "", "opening")]
-    for cell in chapter.select("div.cell:not(.tag_solution)"):
-        if picture := _picture(cell):
-            heading = html.escape(cell.find_previous(["h1", "h2", "h3"]).text.rstrip("#"))
-            before = cell.find_previous_sibling()
-            if before and "azeo-predict" in before.get("class", ()):
-                slides.append(_slide(heading, None, [str(before)], ""))
-            slides.append(_slide(heading, picture, [], html.escape((picture.img or picture).get("alt", ""))))
-    return slides
-
-
 def write(chapter: Any, stem: str, folder: Path) -> None:
     title, source = html.escape(chapter.h1.text.rstrip("#")), labels.ROOT / "book" / "slides" / f"{stem}.md"
-    slides = _authored(source.read_text(encoding="utf-8"), chapter) if source.exists() else _figures(chapter, title)
+    slides = _slides(source.read_text(encoding="utf-8"), chapter)
     folder.mkdir(exist_ok=True)
     (folder / f"{stem}.html").write_text(_PAGE.format(title=title, stem=stem, slides="\n".join(slides)), "utf-8")

@@ -39,7 +39,7 @@ def renumber(chapter: Path) -> None:
             for cell in (cell for cell in notebook.cells if cell.cell_type == "markdown"):
                 cell.source = renumbered(cell.source, new)
             nbformat.write(notebook, path)
-    for path in (labels.ROOT / "book" / "slides").glob("*.md"):
+    for path in [*labels.ROOT.glob("book/slides/*.md"), labels.ROOT / "book" / "instructors.md"]:
         if (mended := renumbered(text := path.read_text(encoding="utf-8"), new)) != text:
             path.write_text(mended, encoding="utf-8")
 

@@ -12,9 +12,7 @@ from book import labels
 
 each_notebook = pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
 TOUR, *CHAPTERS, APPENDIX = notebooks()
-TEXTBOOK = CHAPTERS[:5]
-"""The chapters that keep to book/writing.md. The others are shorter, and have their checks in their own cells."""
-each_numbered = pytest.mark.parametrize("path", [TOUR, *TEXTBOOK, APPENDIX], ids=lambda path: path.stem)
+each_lesson = pytest.mark.parametrize("path", [TOUR, *CHAPTERS], ids=lambda path: path.stem)
 WIDGET = "application/vnd.jupyter.widget-view+json"
 STATED = """
 import runpy
@@ -40,9 +38,8 @@ def test_a_notebook_runs_cleanly_states_true_numbers_and_describes_its_figures(p
         notebook.cells.insert(
             0, nbformat.v4.new_code_cell("import sys; sys.modules.update(thermo=None, chemicals=None)")
         )
-    if path in (TOUR, *TEXTBOOK, APPENDIX):
-        stated = str(labels.ROOT / "tests" / "book" / "stated.py")
-        notebook.cells.append(nbformat.v4.new_code_cell(STATED.format(stated=stated, path=str(path))))
+    stated = str(labels.ROOT / "tests" / "book" / "stated.py")
+    notebook.cells.append(nbformat.v4.new_code_cell(STATED.format(stated=stated, path=str(path))))
     nbclient.execute(notebook, timeout=300)
     outputs = [(cell, output) for cell in notebook.cells for output in cell.get("outputs", [])]
     assert not [output.text for _, output in outputs if output.get("name") == "stderr"]
@@ -50,7 +47,7 @@ def test_a_notebook_runs_cleanly_states_true_numbers_and_describes_its_figures(p
     assert all(
         cell.metadata["mystnb"]["image"]["alt"] for cell, output in outputs if "image/png" in output.get("data", {})
     )
-    for cell, following in pairwise(notebook.cells if path in (TOUR, *TEXTBOOK) else []):
+    for cell, following in pairwise(notebook.cells if path != APPENDIX else []):
         pictured = any({"image/png", WIDGET} & set(output.get("data", {})) for output in cell.get("outputs", []))
         assert "solution" in cell.metadata.get("tags", ()) or pictured == following.source.startswith("**Figure"), (
             cell.id
@@ -72,7 +69,7 @@ def test_a_chapter_follows_the_pattern(path):
     assert not re.search(r"```\{|:::|\{[a-z]+\}`", prose)
 
 
-@pytest.mark.parametrize("path", [TOUR, *TEXTBOOK], ids=lambda path: path.stem)
+@each_lesson
 def test_a_lesson_has_its_answers_exercises_and_slides(path):
     prose, slides = labels.prose(path), (labels.ROOT / "book" / "slides" / f"{path.stem}.md").read_text("utf-8")
     assert prose.count("**Predict.**") == prose.count("Show the answer")
@@ -83,7 +80,7 @@ def test_a_lesson_has_its_answers_exercises_and_slides(path):
     assert all("\nNotes: " in slide for slide in each)
 
 
-@each_numbered
+@each_notebook
 def test_items_are_numbered_in_order_and_every_mention_leads_somewhere(path):
     prose, book = labels.prose(path), labels.defined("\n".join(map(labels.prose, notebooks())))
     for found in labels.defined(prose).values():
@@ -102,7 +99,7 @@ def test_a_work_is_cited_in_the_same_words_in_every_chapter():
             assert seen.setdefault(key, entry.partition(" [")[0]) == entry.partition(" [")[0]
 
 
-@each_numbered
+@each_notebook
 def test_visible_code_asserts_nothing_and_uses_no_hidden_name(path):
     hidden = set()
     for cell in (cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"):
@@ -115,7 +112,7 @@ def test_visible_code_asserts_nothing_and_uses_no_hidden_name(path):
             assert not hidden & reads(scope), cell.id
 
 
-@pytest.mark.parametrize("path", [TOUR, *CHAPTERS], ids=lambda path: path.stem)
+@each_lesson
 def test_no_later_cell_replaces_a_name_that_an_explorer_reads(path):
     needed = set()
     for cell in (cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"):
@@ -124,3 +121,27 @@ def test_no_later_cell_replaces_a_name_that_an_explorer_reads(path):
         if "@azeo.explorer" in cell.source:
             needed = needed.union(*map(reads, scope.get_children()))
     assert needed
+
+
+def test_the_course_plans_fill_their_lectures_use_every_explorer_and_point_at_what_exists():
+    page = (labels.ROOT / "book" / "instructors.md").read_text("utf-8")
+    module, course = (
+        [[cell.strip() for cell in row.split("|")[1:]] for row in table.splitlines()[2:]]
+        for table in re.findall(r"^\| lecture .*?\n\n", page, flags=re.MULTILINE | re.DOTALL)
+    )
+    module, course = module[:-1], course[:-1]
+    assert [sum(int(row[1]) for row in module[k : k + 4]) for k in (0, 4, 8)] == [90] * 3
+    assert [sum(map(int, re.findall(r", (\d+)(?=;|$)", row[1]))) for row in course] == [90] * 15
+
+    book, mentioned = labels.defined("\n".join(map(labels.prose, notebooks()))), []
+    labels.replace_mentions(page, lambda kind, label: mentioned.append((kind, label)) or label)
+    for kind, column in (("section", 1), ("exercise", 4)):
+        mentioned += [(kind, label) for row in course for label in re.findall(labels.LABEL, row[column])]
+    assert [(kind, label) for kind, label in mentioned if label not in book[kind]] == []
+    explorers = [
+        re.search(labels.LABEL, caption.source)[0]
+        for path in notebooks()
+        for cell, caption in pairwise(nbformat.read(path, 4).cells)
+        if "@azeo.explorer" in cell.source
+    ]
+    assert [label for row in course for label in re.findall(labels.LABEL, row[3])] == explorers
