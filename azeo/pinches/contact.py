@@ -192,7 +192,7 @@ def _first_contact(builder: BodyBuilder) -> ControllingPinches:
     for point in (p for chain in after.chains for p in chain.points if p):
         if before.reflux - 1e-5 <= point.tangent_reflux <= after.reflux + 1e-5 and before.gap > 1.5 * after.gap:
             stuck = [p for p in before.chains[point.section].points if p and p.inside]
-            # The pinch that jumps has a multiplier of 1. At a pure product it lies on another branch than its successor.
+            # The pinch that jumps has a multiplier of 1. At a pure product its successor is on another branch.
             last = min(stuck, key=lambda p: (p.branch != point.branch, np.abs(p.multipliers - 1).min()), default=point)
             return ControllingPinches(builder, after, point.tangent_reflux + 1e-9, last)
     if before.gap > 1.5 * after.gap + 0.01 * size:
