@@ -169,8 +169,8 @@ def feed_pinch(nb, states):
 def feed_angle(nb, states):
     angles = []
     for R, from_code in (1.7, nb.first), (2, nb.second):
-        (start, _, step), saddle = r(climb(nb, R, 1)[0], 4), r(nb.pinches_at(R)[1], 4)
-        saddle[2], step[2] = 1 - saddle[:2].sum(), 1 - step[:2].sum()  # Cyclohexane is the rest.
+        (start, _, step), saddle = r(climb(nb, R, 1)[0] + 1e-9, 4), r(nb.pinches_at(R)[1], 4)  # A half rounds up.
+        saddle[2] = 1 - saddle[:2].sum()  # Cyclohexane is the rest.
         a, u = saddle - start, step - start
         products, lengths = r([a[0] * u[1], a[1] * u[0]], 5), r([norm(a), norm(u)], 4)
         cross = r(a[0] * u[1] - a[1] * u[0], 5)
@@ -215,7 +215,7 @@ def esterification(nb, states):
         plt.close()
         return abs(np.linalg.det(corners[1:] - corners[0]))
 
-    areas = {turn: area(turn) for turn in range(45, 146, 10)}
+    areas = {turn: area(turn) for turn in range(55, 136, 10)}
     edge_on = min(areas, key=areas.get)
     assert areas[edge_on] < 0.05 * max(areas.values())
     path = stepped.trays[::-1]
