@@ -125,7 +125,7 @@ def test_self_checks_hint_without_telling():
     for key, entry in answers.items():
         assert f'azeo.check("{key}",' in asked
         assert re.search(rf'assert azeo\.check\([^.]*"{key}\\?",', checks), key
-        wrong = azeo.check(key, 1.5 * entry["answer"] + 3 * entry["within"])
+        wrong = azeo.check(key, entry["answer"] + 0.5 * abs(entry["answer"]) + 3 * entry["within"])
         assert (bool(wrong), wrong.verdict, wrong.hint) == (False, "Not yet: too high.", entry["hint"])
         assert f"{entry['answer']:g}" not in repr(wrong)
     assert "unit" in azeo.check("1.1", answers["1.1"]["answer"] + 273.15).verdict

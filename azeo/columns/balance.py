@@ -52,17 +52,9 @@ class Balance:
         self.h_feed, self.h_products, self.heats = 1 - split.q, np.zeros(2), np.ones(2)
         if self.energy:
             self.h_feed, self.h_products = split.enthalpies[0] / HEAT, np.array(split.enthalpies[1:]) / HEAT
-            self.heats = np.array([self._condenser_heat(), split.reboiler_heat]) / HEAT
+            self.heats = np.array([split.condenser_heat, split.reboiler_heat]) / HEAT
         self.lowest = max(float(self.reflux(STRIPPING, 1.0)), 0.0)
         """Below this reflux the reboiler would have to cool."""
-
-    def _condenser_heat(self) -> float:
-        if self.tie_line is None:
-            return self.split.condenser_heat
-        top = bubble_point(self.model, 0.5 * (self.exact[0] + self.tie_line.other)[:, None])
-        return float(
-            (self.model.vapour_enthalpy(top.y, top.T) - bubble_point(self.model, top.y).liquid_enthalpy(self.model))[0]
-        )
 
     @property
     def ends_in_azeotrope(self) -> bool:

@@ -15,7 +15,8 @@ from ..equilibrium.mixture import Mixture, checked_mixture
 from ..errors import AdjustmentWarning, InvalidComposition, InvalidInput, UnbalancedSplit, warn
 from ..numerics import Array
 from ..tables import Table, Tabular, composition, fractions, listing
-from .feeds import feed_enthalpy
+from .decanter import tie_line
+from .feeds import fed_mixture, feed_enthalpy
 
 _MISMATCH = 0.0125
 """The most that a feed mole fraction may move to close the balance: what rounding to two decimals can cause."""
@@ -197,7 +198,12 @@ class Split(Tabular):
 
     @cached_property
     def condenser_heat(self) -> float:
-        """J to condense one mole of the top vapour into the saturated distillate."""
+        """J to condense one mole of the top vapour. With a decanter, that is the vapour of its two liquids."""
+        if self.decanter:
+            mix, present = fed_mixture(self.mixture, self.feed)
+            model, drawn = mix._phases, self.distillate[present]
+            top = bubble_point(model, 0.5 * (drawn + tie_line(model, drawn).other)[:, None])
+            return float((model.vapour_enthalpy(top.y, top.T) - bubble_point(model, top.y).liquid_enthalpy(model))[0])
         model = self.mixture._phases
         top = dew_point(model, self.distillate[:, None])
         return float(model.vapour_enthalpy(top.y, top.T)[0]) - self.enthalpies[1]

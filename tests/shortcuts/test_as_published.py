@@ -176,3 +176,11 @@ def test_the_feed_angle_says_when_no_further_tray_confirms_it():
     mix = azeo.example_mixture("water", "n-butyl acetate", "n-butanol", "acetic acid")
     result = azeo.minimum_energy(azeo.Split(mix, (top + bottom) / 2, top, bottom, decanter=True), "fam", True)
     assert "no zero to confirm" in result.notes[0]
+
+
+def test_the_duty_at_a_reflux_condenses_the_decanters_vapour_and_not_the_distillates():
+    mix = azeo.example_mixture("isopropanol", "water", "cyclohexane", model="uniquac")
+    top = azeo.azeotropes(mix)[0].liquids[0]
+    split = azeo.Split(mix, 0.32 / top[1] * (top - [1, 0, 0]) + [1, 0, 0], top, [1, 0, 0], decanter=True)
+    exact = azeo.minimum_energy(split, "rigorous")
+    assert split.duty_at(exact.reflux) == pytest.approx(exact.duty, rel=1e-3)
