@@ -82,7 +82,7 @@ def from_limit(balance: Balance, limit: Limit) -> MinimumEnergy:
     else:
         reflux, control = limit.reflux, limit.tangent or _control(limit, pinches, column.x[last.stages - 1])
         notes = [
-            f"From columns of up to {column.stages} stages, whose products are the split's to {limit.mismatch:.0e}."
+            f"From columns of up to {column.stages} stages, which make these products within {limit.mismatch:.0e}."
         ]
         if limit.mismatch > NOTICEABLE:
             nearest = f"The result is for the nearest, with the distillate {composition(column.distillate)}."

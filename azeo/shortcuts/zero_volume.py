@@ -28,7 +28,7 @@ def volume(pinches: ControllingPinches) -> Callable[[Array], Array]:
     points = pinches.passed(pinched) + pinches.saddles(1 - pinched)
     if len(points) != C - 1:
         raise MethodNotApplicable(
-            f"the zero volume criterion needs {C - 2} saddles opposite the feed pinch, and this split has "
+            f"the zero volume criterion needs {C - 2} saddle{'s' * (C != 3)} opposite the feed pinch; this split has "
             f"{len(points) - 1}. Use method='fpm' or 'rbm'."
         )
     return pinches.from_feed(points, lambda vectors: float(np.linalg.det(vectors[:, :-1])))

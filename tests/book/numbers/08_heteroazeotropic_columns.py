@@ -77,6 +77,8 @@ def problem(nb, states):
     reflux = {extra: point.fractions[1] / point.fractions[0] for extra, point in split.items()}
     assert (np.diff([list(water.values()), list(reflux.values())]) < 0).all()
     assert 0.32 / water[0.1] * split[0.1].liquids[0, 0] > 0.5 * z[0]
+    assert 0.32 / water[0.1] * split[0.1].liquids[0, 2] > z[2]
+    assert nb.split.reboiler_heat > nb.split.condenser_heat
     drier, single = min(extra for extra in water if water[extra] < 0.32), min(blends.keys() - split.keys())
     states("answer-decanter", [[water[k], reflux[k], 32 / water[k]] for k in (0, 0.1)], drier, single, given=0.1)
 
@@ -188,6 +190,10 @@ def feed_angle(nb, states):
     assert close(nb.fam.reflux, 1.847, 5e-4)  # In the alt text.
 
 
+def repelling(result, x):
+    return next((p.multipliers > 1).sum() for p in result.pinches if close(p.x, x, 1e-3))
+
+
 def esterification(nb, states):
     ester, aimed, stepped = nb.ester, nb.aimed, nb.stepped
     lowest = azeo.azeotropes(ester.mixture)[0]
@@ -195,6 +201,14 @@ def esterification(nb, states):
     assert close(lowest.liquids[0], ester.distillate, 1e-3)
     assert close(100 * ester.feed, [49.5, 16.6, 17.4, 16.5])  # In the drawing.
     states("four", ester.feed, 100 * ester.feed, lowest.T - 273.15, given=[ester.distillate, ester.bottoms])
+    drawn, heats = ester.mixture.bubble_point(lowest.x).fractions[0], np.array(ester.enthalpies) / 1e3
+    latent, ends = ester.condenser_heat / 1e3, heats @ [-1, 0.5, 0.5]
+    states("four", lowest.x, lowest.liquids, drawn, 1 / drawn - 1, latent, heats)
+    least = r(nb.results["rigorous column"].reflux, 3)
+    assert 1 / drawn - 1 < least < 1.1 * (1 / drawn - 1)
+    states("intermediate", 1 + least, latent, ends, given=0.5)
+    assert close((1 + least) * 0.5 * latent + ends, nb.results["rigorous column"].duty / 1e3, 0.05)
+    assert [repelling(aimed, saddle) for saddle in aimed.plane[1:]] == [2, 1]
 
     (start, *saddles), (second, first, _) = r(aimed.plane, 4), r(aimed.trays, 4)
     sides, u, gram, right, weights, p = projection(start, np.array(saddles), first)
@@ -256,6 +270,7 @@ def intermediate(nb, states):
     ]
     assert close(passed[:2], list(nb.nearest.values()), 0.003)
     assert passed[2][:2].max() < 0.005
+    assert [repelling(found, saddle) for saddle in nb.nearest.values()] == [1, 1]
 
     above, feed, below = found.trays[found.feed_tray - 1 : found.feed_tray + 2]
     for step, saddle in zip((above, below), nb.nearest.values(), strict=True):
@@ -357,15 +372,15 @@ def exercises(nb, states):
     states("exercise-tie", tie.liquids, y)
     states("solution-tie", matrix, right, fraction, inverse, 1 / inverse)
 
-    drier, margin = r(0.28 / x_D[1], 3), r(1.1 * least, 2)
+    drier, margin = r(0.3 / x_D[1], 3), r(1.1 * least, 2)
     top, bottoms = nb.split.distillate, nb.split.bottoms
-    job = azeo.Split(nb.mix, bottoms + 0.28 / top[1] * (top - bottoms), top, bottoms, decanter=True)
+    job = azeo.Split(nb.mix, bottoms + 0.3 / top[1] * (top - bottoms), top, bottoms, decanter=True)
     needed = azeo.minimum_energy(job, "rigorous").duty / 1e3
     assert needed > 50
     binary = next(point.x[1] for point in azeo.azeotropes(nb.mix) if point.x[2] == 0)
     steps = [x_D, drier, least, margin, margin + 1, latent, (margin + 1) * drier * latent]
-    states("exercise-design", given=[50, 1.1, 28])
-    states("solution-design", steps, liquid.reflux / least - 1, binary, needed, given=[0.28, 1.1])
+    states("exercise-design", given=[50, 1.1, 30])
+    states("solution-design", steps, binary, given=[0.3, 1.1])
     extra = 2.25 - r(nb.design.reflux, 2)
     cost = extra * D / 100 * latent
     total = nb.design.duty / 1e3 + cost
