@@ -6,6 +6,7 @@ import numpy as np
 
 from ..equilibrium.bubble import SaturatedLiquid, bubble_point
 from ..equilibrium.derivatives import HEAT
+from ..equilibrium.liquids import split_liquid
 from ..equilibrium.model import PhaseModel, normalised
 from ..errors import InfeasibleSplit
 from ..numerics import Array
@@ -14,6 +15,8 @@ from ..tables import composition
 
 NEAR_GAP = 0.06
 """A distillate this far outside the miscibility gap still counts as a decanter's, as if that were a little cooler."""
+COOLED = 298.15
+"""A distillate that is near the gap only when cold takes its tie line from this temperature."""
 _ON_LINE = 0.003
 """A vapour this near to a tie line lies on it."""
 
@@ -60,7 +63,7 @@ class TieLine:
 
 
 def tie_line(model: PhaseModel, distillate: Array) -> TieLine:
-    """The tie line, at its boiling point, on which a column's condensate separates into distillate and reflux.
+    """The tie line, boiling or else cooled, on which a column's condensate separates into distillate and reflux.
 
     A distillate can lie near more than one miscibility gap. The condensate is a vapour from the trays, so the tie line
     is the nearest one that leads from the distillate towards its own vapour.
@@ -70,9 +73,14 @@ def tie_line(model: PhaseModel, distillate: Array) -> TieLine:
     aims[present] = corners.T
     reach = np.array([0, 1e-4, 0.003, 0.01, 0.02, 0.04, 0.07, 0.1, 0.2])[:, None, None]
     trials = np.hstack([*(distillate[:, None] + reach * (aims - distillate[:, None]))])[:, len(corners) - 1 :]
-    liquids, fractions = (state := bubble_point(model, trials)).liquids(model)
-    distance = np.where((fractions > 0) & (fractions[1] > 0), np.abs(liquids - distillate[:, None]).max(axis=1), np.inf)
-    if distance.min() > NEAR_GAP:
+    state = bubble_point(model, trials)
+    for cooled in (False, True):
+        T = np.minimum(state.T, COOLED)
+        liquids, fractions = split_liquid(model, trials, T).ordered(model, trials) if cooled else state.liquids(model)
+        apart = np.abs(liquids - distillate[:, None]).max(axis=1)
+        if (distance := np.where((fractions > 0) & (fractions[1] > 0), apart, np.inf)).min() <= NEAR_GAP:
+            break
+    else:
         raise InfeasibleSplit(
             f"a decanter gives one of two liquids, and the distillate {composition(distillate)} is not on a binodal "
             f"curve of {'/'.join(model.names)}. Take it from mix.bubble_point(condensate).liquids."

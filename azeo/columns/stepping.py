@@ -97,6 +97,24 @@ def step_to_product(balance: Balance, section: int, reflux: Array, start: Array)
     return [np.array(path) for path in paths]
 
 
+def passes_saddles(balance: Balance, reflux: Array, saddles: Array) -> Array:
+    """Under a decanter: whether a reflux of the other liquid alone leads to a pinch beyond one of these saddles.
+
+    Only then does some reflux between that liquid and the distillate lead to the saddle itself.
+    """
+    other = balance.tie_line.other if balance.tie_line else balance.exact[0]
+    ends, cols = np.repeat(other[:, None], reflux.size, axis=1), np.arange(reflux.size)
+    trays, tray = Section.of(balance, RECTIFYING, reflux), bubble_point(balance.model, ends.copy())
+    for _ in range(STAGES):
+        after, ratio, x = trays.step(tray, cols, True, tol=_STILL)
+        left, ends[:, cols] = (np.abs(x - tray.x).max(axis=0) > 1e-4) & ~np.isnan(ratio), x
+        if not left.any():
+            break
+        tray, cols = after[left], cols[left]
+    along = other - balance.exact[0]
+    return along @ ends >= (saddles @ along).min()
+
+
 def arrival(balance: Balance, section: int, path: Array) -> tuple[float, int]:
     """How near a profile comes to its product, and how many of its rows lead there.
 

@@ -127,17 +127,27 @@ class TallColumns:
             self.tick(status)
 
         mesh = pseudo_transient(layout, stages, self._specs(reflux), time=NEAR_STEADY, tol=1e-9, steps=steps, tick=tick)
+        if mesh.stages.setting >= 1:
+            raise ConvergenceError("the column flooded with entrainer, so that its decanter has no distillate to give.")
         if (column := self._compared(mesh, reflux)).step > 0:
             self.closest = min(column, self.closest or column, key=lambda c: (max(c.off, EXACT), c.reflux))
         return column
 
-    def first(self, reflux: float) -> TallColumn:
+    def first(self, reflux: float, doublings: int = 2) -> TallColumn:
         """The shortest column, from cold. An entrainer can be held only once it has reached the top, so a decanter
-        starts by returning a fixed fraction of the condensate."""
+        starts by returning a fixed fraction of the condensate. If too little entrainer stays in the column at
+        this reflux to hold it, the reflux is doubled."""
         flows, specs = np.array([reflux, 1]) * self.balance.D, self._specs(reflux)
         specs[2:] = [Spec((SETTING,), (ONE,), self.returned)] * bool(self.returned)
         mesh = cold_start(self.layout, self.vaporised, flows, specs, self.fill, self.tick, self.returned)
-        return self._solved(self.layout, mesh.stages, reflux) if self.returned else self._compared(mesh, reflux)
+        if not self.returned:
+            return self._compared(mesh, reflux)
+        try:
+            return self._solved(self.layout, mesh.stages, reflux)
+        except ConvergenceError:
+            if not doublings:
+                raise
+            return self.first(2 * reflux + 1, doublings - 1)
 
     def towards(self, column: TallColumn, reflux: float) -> TallColumn:
         """The column at another reflux, or as far towards it as one step of the continuation gets."""

@@ -29,7 +29,7 @@ from ..numerics.scan import nearest_minimum, nearest_root
 from ..pinches.contact import ControllingPinches, controlling_pinches
 from ..pinches.curves import FixedPoint
 from ..pinches.result import MinimumEnergy
-from .feed_pinch import BY_DECANTER, decanter_reflux, warn_if_top_decides
+from .feed_pinch import BY_DECANTER, held_to_decanter, warn_if_top_decides
 
 _AGREE = 0.02
 """One tray stands for the whole profile if the next one gives a boil-up within this fraction of its own."""
@@ -188,7 +188,7 @@ def by_feed_angle(split: Split, constant_molar_overflow: bool, trays: int = 1) -
             f"One tray, as published, gives a reflux of {first:.4g}. The profile bends there, so the angle is that of "
             f"tray {count}."
         ]
-    if trays > 1 and reflux < 0.995 * (least := decanter_reflux(balance)):
+    if trays > 1 and reflux < 0.995 * (least := held_to_decanter(pinches, reflux)):
         note = (
             "A safeguard replaced the answer of 'fam' by that of the decanter's lever rule. The criterion alone, as "
             f"with as_published=True, gives a reflux of {first:.4f}."

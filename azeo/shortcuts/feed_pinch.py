@@ -13,10 +13,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..columns.balance import OFF, RECTIFYING, STRIPPING, Balance, balance_of
+from ..columns.balance import HIGHEST, OFF, RECTIFYING, STRIPPING, Balance, balance_of
 from ..columns.decanter import least_reflux
 from ..columns.split import Split
-from ..columns.stepping import arrival, step_to_product
+from ..columns.stepping import arrival, passes_saddles, step_to_product
 from ..errors import AccuracyWarning, MethodNotApplicable, warn
 from ..numerics import Array
 from ..numerics.scan import first_touch
@@ -36,6 +36,22 @@ BY_DECANTER = "the decanter, which must return all of its other liquid"
 def decanter_reflux(balance: Balance) -> float:
     """The reflux ratio that the decanter's lever rule demands, or 0."""
     return least_reflux(balance.model, balance.exact[0], balance.tie_line) if balance.tie_line else 0.0
+
+
+def held_to_decanter(pinches: ControllingPinches, reflux: float) -> float:
+    """This reflux, or the least at which the decanter lets the profile pass its saddles, if that is higher."""
+    balance, saddles = pinches.balance, np.array([point.x for point in pinches.saddles(RECTIFYING)])
+    if (lever := decanter_reflux(balance)) or not (balance.tie_line and saddles.size):
+        return max(reflux, lever)
+    low, high = 1.005 * (1 + reflux), 1 + HIGHEST
+    if passes_saddles(balance, np.array([low - 1]), saddles)[0]:
+        return reflux
+    for _ in range(3):
+        trials = np.geomspace(low, high, 16)
+        if not (turns := passes_saddles(balance, trials - 1, saddles)).any():
+            return reflux  # The saddles are reached from the distillate's side.
+        low, high = trials[max(int(turns.argmax()) - 1, 0)], trials[turns.argmax()]
+    return float(high - 1)
 
 
 def warn_if_top_decides(pinches: ControllingPinches, reflux: float) -> None:
@@ -92,6 +108,9 @@ def by_feed_pinch(split: Split, constant_molar_overflow: bool) -> MinimumEnergy:
     reflux, paths = first_arrival(pinches, 1 - pinched, feed_pinch, name)
     path = balance.whole(paths[reflux])
     if pinched == STRIPPING:
+        if not decanter_reflux(balance) and (least := held_to_decanter(pinches, reflux)) > reflux:
+            note = f"At a reflux of {reflux:.4f} the profile ends near the tie line, but not on it."
+            return pinches.result("fpm", least, note, control=BY_DECANTER)
         warn_if_top_decides(pinches, 0.97 * reflux)
         control = {"control": BY_DECANTER} if reflux < 1.005 * decanter_reflux(balance) else {}
         return pinches.result("fpm", reflux, trays=path[::-1], feed_tray=len(path) - 1, **control)
