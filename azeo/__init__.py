@@ -28,7 +28,7 @@ from .design.criterion import criterion
 from .design.minimum_energy import minimum_energy
 from .design.spread import energy_spread
 from .equilibrium.activity import NRTL, UNIQUAC, Ideal, Wilson
-from .equilibrium.component import Component, Dimerisation, Enthalpy, VapourPressure
+from .equilibrium.component import Component, Dimerisation, Enthalpy, VapourPressure, Virial
 from .equilibrium.mixture import Mixture
 from .errors import (
     AccuracyWarning,
@@ -38,6 +38,7 @@ from .errors import (
     ConvergenceError,
     DataFileError,
     DuplicateComponent,
+    EvidenceWarning,
     ExtrapolationWarning,
     InconsistentData,
     InfeasibleFlowsheet,
@@ -96,7 +97,7 @@ if TYPE_CHECKING:
 
 _BY_TASK = {
     "Mixtures": "mixture example_mixture example_mixtures load_mixture constant_volatility Mixture component Component "
-    "VapourPressure Enthalpy Dimerisation Ideal NRTL UNIQUAC Wilson pair_parameters",
+    "VapourPressure Enthalpy Dimerisation Virial Ideal NRTL UNIQUAC Wilson pair_parameters",
     "Measurements and fitting": "read_vle read_tie_lines azeotrope_data VLEData TieLineData fit",
     "Azeotropes and maps": "azeotropes singular_points residue_curve_map residue_curves distillation_lines sketch_maps "
     "atlas boiling_surface infinite_dilution pressure_scan",
@@ -111,7 +112,7 @@ _BY_TASK = {
     "Errors and warnings": "AzeoError InvalidInput InvalidComposition UnknownComponent DuplicateComponent "
     "SupercriticalComponent TooLarge UnbalancedSplit DataFileError InconsistentData MissingParameter MixtureFileError "
     "ConvergenceError TooManyLiquids TopologyError InfeasibleSplit InfeasibleFlowsheet MethodNotApplicable AzeoWarning "
-    "ExtrapolationWarning AdjustmentWarning AccuracyWarning",
+    "ExtrapolationWarning EvidenceWarning AdjustmentWarning AccuracyWarning",
 }
 """The public names. The book's API reference has a page for each of these tasks."""
 __all__ = [name for names in _BY_TASK.values() for name in names.split()]

@@ -88,6 +88,10 @@ class AdjustmentWarning(AzeoWarning):
     """Rounded input was moved noticeably to make it consistent."""
 
 
+class EvidenceWarning(AzeoWarning):
+    """A pair's data are far away, or predictions of its kind are known to be poor. See ``Mixture.pairs``."""
+
+
 class AccuracyWarning(AzeoWarning):
     """A result is less accurate than the method normally is."""
 

@@ -7,6 +7,8 @@ STUDIES = [
     "speed",
     "explorers",
     "accuracy",
+    "measured_pairs",
+    "vapour",
     "topology",
     "underwood",
     "columns",

@@ -1,4 +1,4 @@
-"""Every open model against measured azeotropes and boiling curves. This sets the order of ``model="auto"``."""
+"""Every open model against measured azeotropes and boiling curves."""
 
 import warnings
 from typing import NamedTuple
@@ -32,7 +32,7 @@ def _mixture(names: tuple[str, ...], model: str) -> azeo.Mixture | None:
 def score_azeotropes(model: str) -> Score:
     """The error in x is the largest over the components."""
     errors, missed = [], []
-    with warnings.catch_warnings(action="ignore", category=azeo.ExtrapolationWarning):
+    with warnings.catch_warnings(action="ignore", category=azeo.AzeoWarning):
         for table, by_mass in ((AZEOTROPES_BY_MASS, True), (AZEOTROPES_BY_MOLE, False)):
             for amounts, celsius in table:
                 if mix := _mixture(tuple(amounts), model):
@@ -68,9 +68,9 @@ def main() -> None:
         f"{total} measured azeotropes", ["model", "covered", "found", "median ΔT / K", "median Δx", "invented"], rows
     )
     print("Missed by auto:", scores["auto"].missed or "none")
-    cells = [[curve_errors(names, model) for model in MODELS[1:]] for names in BOILING_CURVES]
+    cells = [[curve_errors(names, model) for model in MODELS] for names in BOILING_CURVES]
     rows = [
         ["/".join(n), *(f"{e[0]:.2f}, {e[1]:.3f}" if e else "-" for e in row)]
         for n, row in zip(BOILING_CURVES, cells, strict=True)
     ]
-    report("Measured boiling curves: mean ΔT / K, mean Δy", ["", *MODELS[1:]], rows)
+    report("Measured boiling curves: mean ΔT / K, mean Δy", ["", *MODELS], rows)

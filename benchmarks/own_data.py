@@ -24,7 +24,10 @@ def measured(names: tuple[str, str]) -> azeo.VLEData:
 def fits() -> None:
     rows = []
     for names in BOILING_CURVES:
-        tasks = [partial(azeo.fit, azeo.mixture(*names), measured(names), m) for m in ("nrtl", "uniquac", "wilson")]
+        tasks = [
+            partial(azeo.fit, azeo.mixture(*names, model="unifac-dortmund"), measured(names), m)
+            for m in ("nrtl", "uniquac", "wilson")
+        ]
         results = [task() for task in tasks]
         errors = [f"{fit.mean_error_T:.2f}, {fit.mean_error_y or np.nan:.3f}" for fit in results]
         rows.append([" / ".join(names), results[0].consistent, *errors, ms(max(seconds(*tasks, repeats=3)))])
@@ -32,14 +35,14 @@ def fits() -> None:
 
 
 def screens() -> None:
-    spirit, rows = azeo.mixture("ethanol", "water"), []
+    spirit, rows = azeo.mixture("ethanol", "water", model="unifac-dortmund"), []
     with ProcessPoolExecutor() as pool:
         for label, options in (
             ("classified (aim 60 s)", {"energy": False}),
             ("costed, in parallel", {"executor": pool}),
         ):
             start = time.perf_counter()
-            screen = azeo.screen_entrainers(spirit, **options)
+            screen = azeo.screen_entrainers(spirit, model=spirit.model, **options)
             kinds = dict(Counter(candidate.process for candidate in screen))
             rows.append([f"{len(screen)} {label}", ms(time.perf_counter() - start), kinds])
     report("Entrainers for ethanol and water", [], rows)

@@ -105,6 +105,20 @@ def main() -> None:
     ]
     report("Beside a peer", ["task", "azeo", "peer", "peer's time", "times as fast", "target", "agreement"], rows)
 
+    rows = []
+    for names in (
+        ("ethanol", "water"),
+        tuple(ANTOINE),
+        wet.names,
+        ("methanol", "ethanol", "1-propanol", "acetone", "water"),
+    ):
+        both = [azeo.mixture(*names, model=model) for model in ("auto", "unifac-dortmund")]
+        for count in (1, 1000):
+            liquids = np.random.default_rng(0).dirichlet(np.ones(len(names)), count)
+            own, plain = seconds(*(partial(each.bubble_point, liquids) for each in both), repeats=41)
+            rows.append([both[0].title, count, ms(own), ms(plain), f"{own / plain:.2f}"])
+    report("Bubble points under the default model", ["mixture", "points", "default", "Dortmund", "ratio"], rows)
+
     def python(code: str) -> None:
         subprocess.run([sys.executable, "-c", code], check=True)
 

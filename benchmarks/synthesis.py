@@ -25,7 +25,7 @@ FEEDS = [
 RUN = """
 import time; start = time.perf_counter()
 import azeo
-found = azeo.synthesize(azeo.mixture(*{}), {})
+found = azeo.synthesize(azeo.mixture(*{}, model="unifac-dortmund"), {})
 best = [len(found[0].structure.separators), round(found[0].duty / 1e3)] if found else ["-", "-"]
 print(found.funnel.alternatives, found.funnel.left, *best, f"{{time.perf_counter() - start:.0f}}")
 """

@@ -31,7 +31,7 @@ def random_ternaries(count: int, seed: int = 0) -> Iterator[azeo.Mixture]:
             names[0] = "water"
         if frozenset(names) not in seen:
             try:
-                mix = azeo.mixture(*names)
+                mix = azeo.mixture(*names, model="unifac-dortmund")
             except azeo.MissingParameter:
                 continue
             seen.add(frozenset(names))
@@ -86,7 +86,7 @@ def main() -> None:
         ["water", "n-butanol", "n-butyl acetate", "acetic acid", "ethanol", "toluene"],
     ):
         for n in range(3, 7):
-            mix = azeo.mixture(*names[:n])
+            mix = azeo.mixture(*names[:n], model="unifac-dortmund")
 
             def structure(mix: azeo.Mixture = mix) -> object:
                 return azeo.residue_curve_map(fresh(mix)).compartments

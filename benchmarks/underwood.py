@@ -50,7 +50,7 @@ def speed() -> None:
 def accuracy() -> None:
     rng, errors = np.random.default_rng(7), {True: [], False: []}
     for names in TERNARIES:
-        mix = azeo.mixture(*names)
+        mix = azeo.mixture(*names, model="unifac-dortmund")
         for sharp in (azeo.direct_split, azeo.indirect_split) * 3:
             try:
                 split = sharp(mix, rng.dirichlet([3, 3, 3]), recovery=rng.uniform(0.6, 0.95))

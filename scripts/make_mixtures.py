@@ -1,7 +1,9 @@
 """Write the mixture files that ship with azeo.
 
-Run ``python -m scripts.make_mixtures`` after adding a mixture to a chapter, or upgrading thermo.
+Run ``python -m scripts.make_mixtures`` after adding a mixture to a chapter, refitting the databank or upgrading thermo.
 """
+
+import warnings
 
 import azeo
 from azeo.databank.files import SHIPPED
@@ -27,9 +29,14 @@ DORTMUND = [
 ORIGINAL = [("water", "n-butanol", "acetic acid", "n-butyl acetate"), ("acetone", "ethanol", "water", "n-butanol")]
 MIXTURES = [(names, "unifac-dortmund") for names in DORTMUND] + [(names, "unifac") for names in ORIGINAL]
 MIXTURES.append((("acetone", "water"), "nrtl"))
+EVIDENCE = [("tetrahydrofuran", "water", "ethanol"), ("n-butane", "n-pentane"), ("pyridine", "dichloromethane")]
+# The default vapour pressures of glycol and dimethyl sulfoxide are not open data.
+MIXTURES += [(names, "auto") for names in DORTMUND + EVIDENCE if "ethylene glycol" not in names]
+MIXTURES.append((EVIDENCE[0], "unifac-dortmund"))
 
 
 def main() -> None:
+    warnings.simplefilter("ignore", azeo.EvidenceWarning)
     fits = [fitted("nrtl"), fitted("uniquac"), tao_fit.ternary(), tao_fit.quaternary()]
     for mix in [*(azeo.mixture(*names, model=model) for names, model in MIXTURES), *fits]:
         path = SHIPPED / f"{'_'.join(mix.names).replace(' ', '-')}.{mix.model}.toml"

@@ -65,7 +65,7 @@ def quaternary() -> azeo.Mixture:
     names = "water", "n-butanol", "acetic acid", "n-butyl acetate"
     x = on_faces(4, np.array([[0.05, 0.95], [0.5, 0.5], [0.9, 0.1]])).reshape(-1, 4)
     x = np.vstack([x, [0.99, 0.01, 0, 0], [0.9995, 0, 0, 0.0005]])
-    wanted, table = azeo.mixture(*names).bubble_point(x), _azeotropes(TABLE_3)
+    wanted, table = azeo.mixture(*names, model="unifac-dortmund").bubble_point(x), _azeotropes(TABLE_3)
 
     def misses(mix: azeo.Mixture) -> np.ndarray:
         found = mix.bubble_point(x)

@@ -1,6 +1,7 @@
 """Opening mixture files: the user's own, and those of the book's chapters."""
 
 import os
+from copy import copy
 from functools import cache
 from pathlib import Path
 
@@ -30,17 +31,21 @@ def load_mixture(path: str | os.PathLike[str]) -> Mixture:
     MixtureFileError
         The file is missing or damaged, or comes from a later release.
     """
+    return _opened(path)._warned()
+
+
+def _opened(path: str | os.PathLike[str]) -> Mixture:
     location = file_format.as_path(path)
     try:
-        components, activity, pressure, excess_enthalpy = file_format.read(location)
-        return Mixture(components, activity, f"{pressure!r} Pa", excess_enthalpy=excess_enthalpy)
+        components, activity, pressure, excess_enthalpy, pairs = file_format.read(location)
+        return Mixture(components, activity, f"{pressure!r} Pa", excess_enthalpy=excess_enthalpy, pairs=pairs)
     except AzeoError as error:
         raise MixtureFileError(f"cannot open {path}: {error}") from error
 
 
 @cache
-def _shipped() -> tuple[Mixture, ...]:
-    return tuple(load_mixture(path) for path in sorted(SHIPPED.glob("*.toml")))
+def _shipped(model: str) -> tuple[Mixture, ...]:
+    return tuple(_opened(path) for path in sorted(SHIPPED.glob("*.toml")) if path.name.endswith(f".{model}.toml"))
 
 
 def example_mixtures(model: str = "unifac-dortmund") -> list[tuple[str, ...]]:
@@ -56,7 +61,7 @@ def example_mixtures(model: str = "unifac-dortmund") -> list[tuple[str, ...]]:
     list
         A tuple of names for each file.
     """
-    return [mix.names for mix in _shipped() if mix.model == model]
+    return [mix.names for mix in _shipped(str(model))]
 
 
 def example_mixture(*names: str, model: str = "unifac-dortmund") -> Mixture:
@@ -87,10 +92,10 @@ def example_mixture(*names: str, model: str = "unifac-dortmund") -> Mixture:
     'unifac-dortmund'
     """
     wanted = [squeezed(str(name)) for name in names]
-    for mix in _shipped():
+    for mix in _shipped(str(model)):
         held = [squeezed(name) for name in mix.names]
-        if set(wanted) <= set(held) and mix.model == model:
-            return mix.subset(*map(held.index, wanted))
+        if set(wanted) <= set(held):
+            return copy(mix).subset(*map(held.index, wanted))._warned()  # A copy has warned of nothing yet.
     choices = "; ".join("/".join(held) for held in example_mixtures(model)) or "none"
     raise InvalidInput(
         f"no shipped {model} mixture holds {'/'.join(map(str, names))}; azeo.mixture looks any up. Shipped: {choices}."

@@ -1,6 +1,7 @@
 """Activity model parameters from the open tables in ``thermo``. Whatever a table lacks is an error, never a zero."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import combinations
 from typing import Any
 
@@ -44,14 +45,19 @@ def _uniquac(components: Sequence[Component]) -> UNIQUAC:
     return UNIQUAC(**pairs, r=r, q=q, source=_CHEMSEP)
 
 
+@cache
+def _listed_groups(cas: str, kind: str) -> Any:
+    from thermo.unifac import UNIFAC_group_assignment_DDBST
+
+    return UNIFAC_group_assignment_DDBST(cas, kind)
+
+
 def _subgroup_counts(
     component: Component, own: Groups | None, model: Any, known: Mapping[int, Any]
 ) -> dict[int, float]:
-    from thermo.unifac import UNIFAC_group_assignment_DDBST
-
     if own is None:
         kind = "MODIFIED_UNIFAC" if model is DortmundUNIFAC else "UNIFAC"
-        own = UNIFAC_group_assignment_DDBST(component.cas, kind) if component.cas else None
+        own = _listed_groups(component.cas, kind) if component.cas else None
     if not own:
         raise MissingParameter(
             f"no {model.title} groups are known for {component.name}. Give them, as in "
@@ -69,15 +75,21 @@ def _subgroup_counts(
     return counts
 
 
-def _unifac(model: Any, components: Sequence[Component], groups: Mapping[str, Groups]) -> UNIFAC:
+@cache
+def dortmund_table() -> dict[int, dict[int, Any]]:
+    from thermo.unifac import DOUFIP2006, DOUFIP2016
+
+    return {m: row | {k: DOUFIP2006[m][k] for k in row if {m, k} == _MISTYPED} for m, row in DOUFIP2016.items()}
+
+
+def unifac_model(
+    model: Any, components: Sequence[Component], groups: Mapping[str, Groups], table: Any = None
+) -> UNIFAC:
+    """With the published parameters, or those of another ``table`` for the same groups."""
     from thermo import unifac
 
     dortmund = model is DortmundUNIFAC
-    known, table = (unifac.DOUFSG, unifac.DOUFIP2016) if dortmund else (unifac.UFSG, unifac.UFIP)
-    if dortmund:
-        table = {
-            m: table[m] | {k: unifac.DOUFIP2006[m][k] for k in row if {m, k} == _MISTYPED} for m, row in table.items()
-        }
+    known, table = (unifac.DOUFSG, table or dortmund_table()) if dortmund else (unifac.UFSG, unifac.UFIP)
     counts = [_subgroup_counts(c, groups.get(c.name), model, known) for c in components]
     used = sorted({i for count in counts for i in count})
     mains = dict(sorted((known[i].main_group_id, known[i].main_group) for i in used))
@@ -122,4 +134,4 @@ def open_parameters(key: str, components: Sequence[Component], groups: Mapping[s
             return Wilson(**_pairs(Wilson, components, a="aij", b="bij"), source=_CHEMSEP)
         case "uniquac":
             return _uniquac(components)
-    return _unifac(UNIFAC if key == "unifac" else DortmundUNIFAC, components, groups)
+    return unifac_model(UNIFAC if key == "unifac" else DortmundUNIFAC, components, groups)

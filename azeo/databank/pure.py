@@ -1,16 +1,18 @@
 """Pure-component correlations, refitted from those that ``thermo`` holds into the forms that azeo evaluates."""
 
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ..equilibrium.component import T_REFERENCE, Component, Dimerisation, Enthalpy, VapourPressure
-from ..errors import AccuracyWarning, MissingParameter, warn
+from ..equilibrium.component import T_REFERENCE, Component, Dimerisation, Enthalpy, VapourPressure, Virial
+from ..errors import AccuracyWarning, MissingParameter, UnknownComponent, warn
 from ..numerics import Array
 from . import chemsep
-from .names import Substance
+from .names import Substance, identify
 
 _ESTIMATED = "estimated by Ambrose and Walton's corresponding states"
 # In order of preference: the open literature first, since the shipped mixture files may carry nothing else.
@@ -44,6 +46,7 @@ _DIMERS = {
     _ACETIC_ACID: (-10.4205, 3166.0, "Marek and Standart 1954"),
     "64-18-6": (-10.743, 3083.0, "Coolidge 1928"),
 }
+_ALKANOL = re.compile(r"[C()]*C\)*\(?O(\)[C()]*)?")
 _CARBOXYL = re.compile(r"C\d?\(=O\)O(?=$|\))|^OC\(=O\)|^C\(=O\)\(.*\)O$")
 
 
@@ -70,14 +73,38 @@ def _refitted(correlation: Any, method: str) -> VapourPressure:
     return VapourPressure(A, B, 0.0, D, E, F, 2.0, round(low, 2), round(high, 2), f"refit of {source}")
 
 
-def _vapour_pressure(substance: Substance, Tb: float | None, Tc: float | None) -> VapourPressure:
-    """The first correlation that agrees with the listed normal boiling point, preferring one with a wide range."""
-    from chemicals import Pc, omega
+def _correlations(cas: str) -> tuple[Any, list[str]]:
+    from chemicals import Pc, Tb, Tc, omega
     from thermo import VaporPressure
 
-    cas = substance.cas
-    correlation = VaporPressure(CASRN=cas, Tb=Tb, Tc=Tc, Pc=Pc(cas), omega=omega(cas))
-    methods = [method for method in _VAPOUR_PRESSURES if method in correlation.all_methods]
+    correlation = VaporPressure(CASRN=cas, Tb=Tb(cas), Tc=Tc(cas), Pc=Pc(cas), omega=omega(cas))
+    return correlation, [method for method in _VAPOUR_PRESSURES if method in correlation.all_methods]
+
+
+@cache
+def vapour_pressure_choices(cas: str) -> dict[str, VapourPressure]:
+    """Every correlation that is known for a substance, by the name of its method."""
+    correlation, methods = _correlations(cas)
+    choices = {"CHEMSEP": chemsep.vapour_pressure(cas)} | {method: _refitted(correlation, method) for method in methods}
+    return {method: choice for method, choice in choices.items() if choice}
+
+
+def _preferred(own: VapourPressure, cas: str, choice: Mapping[str, Any]) -> VapourPressure:
+    """The ``method`` that agrees with measured pure liquids, and any ``shift`` in A and B that brings it to them."""
+    chosen = vapour_pressure_choices(cas).get(choice["method"]) if "method" in choice else own
+    if chosen is None:  # Another release of thermo.
+        return own
+    if "shift" not in choice:
+        return replace(chosen, source=f"{chosen.source}; chosen to agree with measured boiling points")
+    (A, B), (low, high) = choice["shift"], choice["T"]
+    source = f"{chosen.source.replace(_ESTIMATED, 'corresponding states')}; adjusted to measured boiling points"
+    low, high = min(low, chosen.T_min or low), max(high, chosen.T_max or high)
+    return replace(chosen, A=chosen.A + A, B=chosen.B + B, T_min=low, T_max=high, source=source)
+
+
+def _vapour_pressure(substance: Substance, Tb: float | None) -> VapourPressure:
+    """The first correlation that agrees with the listed normal boiling point, preferring one with a wide range."""
+    correlation, methods = _correlations(cas := substance.cas)
     if not methods:
         raise MissingParameter(
             f"no vapour pressure is known for {substance.name}. Give one with vapour_pressures=, or an azeo.Component."
@@ -147,6 +174,35 @@ def _dimerisation(substance: Substance) -> Dimerisation | None:
 
 
 @cache
+def _virial(cas: str, Tc: float) -> Virial | None:
+    """Tsonopoulos's polar terms, as ``chemicals`` gives them: for water, alkanols, and other dipoles of O or N."""
+    from chemicals import Pc, dipole_moment, omega
+
+    pressure, acentric, smiles = Pc(cas), omega(cas), identify(cas).smiles
+    if not (pressure and 1e5 < pressure < 1e9 and acentric is not None and -0.5 < acentric < 2.5):
+        return None
+    dipole = 1e5 * (dipole_moment(cas) or 0) ** 2 * pressure / 101_325 / Tc**2
+    a, b = {"O": (-0.0109, 0.0), "CO": (0.0878, 0.0525)}.get(smiles, (0.0, 0.0))
+    if not a and dipole and _ALKANOL.fullmatch(smiles):
+        a, b = 0.0878, 0.00908 + 0.0006957 * dipole
+    elif not a and re.search("[ON]", smiles):
+        a = max(-2.14e-4 * dipole - 4.308e-21 * dipole**8, -0.12)  # Acetonitrile's is the largest that it was made for.
+    return Virial(
+        pressure, acentric, round(a, 6) + 0, round(b, 6), "Tsonopoulos's correlation, with constants through chemicals"
+    )
+
+
+def with_virial(component: Component) -> Component:
+    """With the constants of a real vapour, if they are known. An acid's dimers already describe its own."""
+    if component.virial or component.dimerisation or not (component.cas and component.critical_temperature):
+        return component
+    try:
+        return replace(component, virial=_virial(component.cas, component.critical_temperature))
+    except (UnknownComponent, MissingParameter, ValueError):
+        return component
+
+
+@cache
 def _look_up(substance: Substance, vapour_pressure: VapourPressure | None) -> Component:
     import chemicals
 
@@ -154,7 +210,7 @@ def _look_up(substance: Substance, vapour_pressure: VapourPressure | None) -> Co
     dimerisation = _dimerisation(substance)
     return Component(
         substance.name,
-        vapour_pressure or _vapour_pressure(substance, Tb, Tc),
+        vapour_pressure or _vapour_pressure(substance, Tb),
         _enthalpy(substance, Tb, Tc, dimerisation is not None),
         dimerisation,
         substance.cas,
@@ -163,9 +219,13 @@ def _look_up(substance: Substance, vapour_pressure: VapourPressure | None) -> Co
     )
 
 
-def pure_component(substance: Substance, vapour_pressure: VapourPressure | None = None) -> Component:
-    """Everything that the databank has on a substance, with the user's own vapour pressure if there is one."""
+def pure_component(
+    substance: Substance, vapour_pressure: VapourPressure | None = None, choice: Mapping[str, Any] | None = None
+) -> Component:
+    """Everything that the databank has on a substance, with the user's own vapour pressure, or else a ``choice``."""
     component = _look_up(substance, vapour_pressure)
+    if choice and not vapour_pressure:
+        component = replace(component, vapour_pressure=_preferred(component.vapour_pressure, substance.cas, choice))
     if _ESTIMATED in component.vapour_pressure.source:
         warn(f"no measured vapour pressure is known for {component.name}; it is {_ESTIMATED}.", AccuracyWarning)
     return component

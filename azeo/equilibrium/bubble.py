@@ -32,6 +32,15 @@ _NEARLY = 0.1
 """A second liquid within this tangent-plane distance is followed, so that it is seen as soon as it forms."""
 
 
+def bubble_pressure(model: PhaseModel, x: Array, T: Array) -> tuple[Array, Array]:
+    """The pressures at which liquids start to boil at T, with one liquid or several, and their vapours."""
+    liquid, P = x * split_liquid(model, x, T).parts(x)[0][0], np.full(T.size, model.pressure)
+    for _ in range(12):  # A real gas is corrected at the last pressure.
+        excess, K = model.vapour(liquid, T, at=P)
+        P = P * np.exp(excess)
+    return P, K * liquid
+
+
 @dataclass
 class SaturatedLiquid:
     """Saturated liquids and their vapours, one in each column."""

@@ -21,7 +21,7 @@ def store(record: Any, **values: Any) -> None:
         object.__setattr__(record, name, value)
 
 
-def _store_floats(record: Any) -> None:
+def store_floats(record: Any) -> None:
     for field in fields(record):
         value = getattr(record, field.name)
         if field.type is float or (field.type == float | None and value is not None):
@@ -58,7 +58,7 @@ class VapourPressure:
     source: str = FROM_USER
 
     def __post_init__(self) -> None:
-        _store_floats(self)
+        store_floats(self)
 
     @classmethod
     def antoine(
@@ -109,7 +109,35 @@ class Dimerisation:
     source: str = FROM_USER
 
     def __post_init__(self) -> None:
-        _store_floats(self)
+        store_floats(self)
+
+
+@dataclass(frozen=True)
+class Virial:
+    r"""The constants of Tsonopoulos's second virial coefficient. The component also needs its critical temperature.
+
+    .. math:: \frac{B P_c}{R T_c} = f^{(0)}(T_r) + \omega f^{(1)}(T_r) + \frac{a}{T_r^6} - \frac{b}{T_r^8}
+
+    Parameters
+    ----------
+    critical_pressure, acentric_factor
+        In Pa, and a pure number.
+    a, b
+        The terms of a polar substance.
+    source
+        Where the numbers come from.
+    """
+
+    critical_pressure: float
+    acentric_factor: float
+    a: float = 0.0
+    b: float = 0.0
+    source: str = FROM_USER
+
+    def __post_init__(self) -> None:
+        store_floats(self)
+        number(self.critical_pressure, "the critical pressure in Pa", 1e5, 1e9)
+        number(self.acentric_factor, "the acentric factor", -0.5, 2.5)
 
 
 @dataclass(frozen=True)
@@ -137,7 +165,7 @@ class Enthalpy:
     source: str = FROM_USER
 
     def __post_init__(self) -> None:
-        _store_floats(self)
+        store_floats(self)
         coefficients = np.atleast_1d(numbers(self.heat_capacity, "the heat capacity"))
         if coefficients.ndim != 1 or not coefficients.size:
             raise InvalidInput("the heat capacity must be one number or a list of polynomial coefficients.")
@@ -160,6 +188,8 @@ class Component:
         A ``VapourPressure``; for energy balances an ``Enthalpy``; and for an acid a ``Dimerisation``.
     molar_mass, critical_temperature
         In g/mol, and in K.
+    virial
+        A ``Virial``, if its vapour is to be a real gas.
     """
 
     name: str
@@ -170,18 +200,22 @@ class Component:
     molar_mass: float | None = None
     """In g/mol."""
     critical_temperature: float | None = None
+    virial: Virial | None = None
 
     def __post_init__(self) -> None:
-        _store_floats(self)
+        store_floats(self)
         if not self.name.strip():
             raise InvalidInput("a component needs a name.")
         for value, kind, optional in (
             (self.vapour_pressure, VapourPressure, False),
             (self.enthalpy, Enthalpy, True),
             (self.dimerisation, Dimerisation, True),
+            (self.virial, Virial, True),
         ):
             if not (isinstance(value, kind) or (optional and value is None)):
                 raise InvalidInput(f"{self.name} needs an azeo.{kind.__name__}; got {value!r:.60}.")
+        if self.virial and (self.dimerisation or not (self.critical_temperature or 0) > 0):
+            raise InvalidInput(f"a virial vapour of {self.name} needs a critical temperature, and no dimerisation.")
         if self.molar_mass is not None:
             positive(self.molar_mass, f"the molar mass of {self.name}")
         if self.enthalpy and self.enthalpy.exponent and not (self.critical_temperature or 0) > self.enthalpy.T:

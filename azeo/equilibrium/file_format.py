@@ -11,15 +11,20 @@ from ..errors import AzeoError, MixtureFileError
 from ..files import replace_file
 from ..tables import listing
 from .activity import NRTL, UNIQUAC, ActivityModel, Ideal, Wilson
-from .component import Component, Dimerisation, Enthalpy, VapourPressure
+from .component import Component, Dimerisation, Enthalpy, VapourPressure, Virial
+from .corrected import CorrectedUNIFAC, Correction, TernaryTerm
+from .evidence import Pair
 from .inputs import positive
 from .unifac import UNIFAC, DortmundUNIFAC, Subgroup
 
 FORMAT = "azeo mixture"
-VERSION = 1
+VERSION = 2
+"""Version 2 adds a component's ``virial``, the model "auto" and ``pairs``. A mixture without them is saved as 1."""
 MAX_BYTES = 2_000_000
-MODELS: dict[str, Any] = {model.key: model for model in (Ideal, NRTL, UNIQUAC, Wilson, UNIFAC, DortmundUNIFAC)}
-_PARTS = {"vapour_pressure": VapourPressure, "enthalpy": Enthalpy, "dimerisation": Dimerisation}
+MODELS: dict[str, Any] = {
+    model.key: model for model in (CorrectedUNIFAC, Ideal, NRTL, UNIQUAC, Wilson, UNIFAC, DortmundUNIFAC)
+}
+_PARTS = {"vapour_pressure": VapourPressure, "enthalpy": Enthalpy, "dimerisation": Dimerisation, "virial": Virial}
 _HEADER = """\
 # A mixture for azeo.load_mixture. Units: K, Pa, J/mol and g/mol.
 # Matrices follow the order of the components (for UNIFAC, of main_groups).
@@ -33,6 +38,7 @@ class Contents(NamedTuple):
     activity: ActivityModel
     pressure: float
     excess_enthalpy: bool
+    pairs: tuple[Pair, ...] = ()
 
 
 def _plain(record: Any) -> dict[str, Any]:
@@ -42,14 +48,15 @@ def _plain(record: Any) -> dict[str, Any]:
 def dumps(contents: Contents) -> str:
     import tomli_w
 
+    newer = contents.pairs or contents.activity.key == "auto" or any(c.virial for c in contents.components)
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if newer else 1,
         "pressure": contents.pressure,
         "excess_enthalpy": contents.excess_enthalpy,
         "components": [_plain(component) for component in contents.components],
         "activity": {"model": contents.activity.key, **_plain(contents.activity)},
-    }
+    } | ({"pairs": [_plain(pair) for pair in contents.pairs]} if contents.pairs else {})
     # tomli_w gives each number a line of its own; a matrix reads better with a line for each row.
     rows = re.sub(
         r"\[\n((?: +[-+.e\d]+,\n)+) *\]", lambda m: f"[{' '.join(m[1].split())[:-1]}]", tomli_w.dumps(document)
@@ -83,6 +90,9 @@ def _record(kind: Any, table: Any, where: str) -> Any:
     if "subgroups" in values:
         values["subgroups"] = [_record(Subgroup, g, "a subgroup") for g in _listed(values["subgroups"], "subgroups")]
         values["main_groups"] = _listed(values["main_groups"], "main_groups")
+    for key, part, what in (("corrections", Correction, "a correction"), ("ternaries", TernaryTerm, "a ternary term")):
+        if key in values:
+            values[key] = [_record(part, table, what) for table in _listed(values[key], key)]
     return kind(**values)
 
 
@@ -99,7 +109,7 @@ def loads(text: str) -> Contents:
     if version > VERSION:
         raise MixtureFileError(f"it has format version {version}, and this azeo reads up to {VERSION}. Upgrade azeo.")
     required = ["format", "version", "pressure", "components", "activity"]
-    _checked(document, "the file", [*required, "excess_enthalpy"], required)
+    _checked(document, "the file", [*required, "excess_enthalpy", "pairs"], required)
     activity = dict(document["activity"]) if isinstance(document["activity"], dict) else {}
     model = MODELS.get(str(activity.pop("model", "")).strip().lower())
     if model is None:
@@ -110,7 +120,10 @@ def loads(text: str) -> Contents:
     tables = _listed(document["components"], "components")
     components = tuple(_record(Component, table, f"component {i}") for i, table in enumerate(tables, start=1))
     pressure = positive(document["pressure"], "the pressure")
-    return Contents(components, _record(model, activity, "[activity]"), pressure, excess_enthalpy)
+    pairs = tuple(_record(Pair, table, "a pair") for table in _listed(document.get("pairs", []), "pairs"))
+    if strays := [name for pair in pairs for name in pair.names if name not in [c.name for c in components]]:
+        raise MixtureFileError(f"[[pairs]] names {strays[0]!r}, which is not one of the components.")
+    return Contents(components, _record(model, activity, "[activity]"), pressure, excess_enthalpy, pairs)
 
 
 def _text(path: Path) -> str:

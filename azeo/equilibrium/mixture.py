@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ..errors import (
     AccuracyWarning,
     DuplicateComponent,
+    EvidenceWarning,
     ExtrapolationWarning,
     InvalidInput,
     MethodNotApplicable,
@@ -30,6 +31,7 @@ from .binodal import tie_line_chart
 from .bubble import SaturatedLiquid, bubble_point
 from .component import Component, store
 from .dew import dew_point
+from .evidence import Pair, Pairs, every_pair, recorded
 from .flash import flash_at_fraction, flash_at_temperature
 from .inputs import compositions, count, number, numbers, pascals
 from .liquids import split_liquid
@@ -37,6 +39,7 @@ from .model import PhaseModel, normalised
 from .results import BinaryDiagram, Binodal, Flash, LiquidSplit, MiscibilityGap, Saturation, Stability
 from .stability import UNSTABLE, tangent_plane_test
 from .tie_lines import binary_tie_lines
+from .virial import HIGHEST_PRESSURE, HIGHEST_TEMPERATURE
 
 MAX_COMPONENTS = 20
 IDEAL_GAS_LIMIT = 1.0e6
@@ -63,12 +66,29 @@ def check_liquids(components: Sequence[Component], boiling_points: Array) -> Non
     heaviest = int(boiling_points.argmax())
     for component in components:
         Tc = component.critical_temperature or np.inf
-        if Tc < boiling_points[heaviest] and (Tc <= ZERO_CELSIUS or component.vapour_pressure(ZERO_CELSIUS) > 101_325):
+        limit = Tc * (HIGHEST_TEMPERATURE if component.virial and Tc > ZERO_CELSIUS else 1)
+        if limit < boiling_points[heaviest] and (
+            Tc <= ZERO_CELSIUS or component.vapour_pressure(ZERO_CELSIUS) > 101_325
+        ):
+            reach = f"The virial vapour can follow it only to {celsius(limit)} °C"
+            reach = reach if limit > Tc else "Activity models need every component to have a vapour pressure"
             raise SupercriticalComponent(
                 f"{component.name} is supercritical above {celsius(Tc)} °C, and {components[heaviest].name} boils at "
-                f"{celsius(boiling_points[heaviest])} °C. Activity models need every component to have a vapour "
-                f"pressure; leave {component.name} out."
+                f"{celsius(boiling_points[heaviest])} °C. {reach}; leave {component.name} out."
             )
+
+
+def _check_pressure(components: Sequence[Component], pressure: float) -> None:
+    for component in components:
+        if component.virial and pressure > (limit := HIGHEST_PRESSURE * component.virial.critical_pressure):
+            raise SupercriticalComponent(
+                f"at {pressure / 1e5:.3g} bar {component.name} is too near to its critical point. The virial vapour "
+                f"holds up to {HIGHEST_PRESSURE:g} of the critical pressure, which is {limit / 1e5:.3g} bar; beyond "
+                "that the mixture needs an equation of state, which azeo does not have."
+            )
+    if pressure > IDEAL_GAS_LIMIT and (ideal := [c.name for c in components if not c.virial]):
+        which = "the vapour" if len(ideal) == len(components) else f"the vapour of {listing(ideal)}"
+        warn(f"azeo treats {which} as an ideal gas, which is doubtful above 10 bar.", ExtrapolationWarning)
 
 
 def _warn_if_implausible(model: PhaseModel) -> None:
@@ -89,8 +109,8 @@ class Mixture(Tabular):
     r"""Components and an activity model at one pressure. ``azeo.mixture`` makes one from names.
 
     A mixture cannot be changed, and can be compared, pickled and saved. Its methods take mole fractions of shape (n,)
-    or (m, n), and temperatures in K that are one number or m of them. Without dimers, equilibrium is the modified
-    Raoult's law:
+    or (m, n), and temperatures in K that are one number or m of them. With an ideal vapour, equilibrium is the
+    modified Raoult's law:
 
     .. math:: y_i P = x_i \gamma_i(x, T) P_i^\text{sat}(T)
 
@@ -104,6 +124,8 @@ class Mixture(Tabular):
         In Pa, or as text with a unit such as "2 bar".
     excess_enthalpy
         Whether a liquid's enthalpy includes the heat of mixing.
+    pairs
+        The evidence behind the model, such as another mixture's ``pairs``.
 
     Raises
     ------
@@ -123,6 +145,7 @@ class Mixture(Tabular):
     pressure: float
     excess_enthalpy: bool
     """Whether a liquid's enthalpy includes the heat of mixing that the activity model implies."""
+    _evidence: tuple[Pair, ...] = ()
 
     def __init__(
         self,
@@ -131,6 +154,7 @@ class Mixture(Tabular):
         pressure: float | str = 101_325.0,
         *,
         excess_enthalpy: bool = True,
+        pairs: Sequence[Pair] = (),
     ) -> None:
         activity = Ideal() if activity is None else activity
         if not isinstance(activity, ActivityModel) or not all(isinstance(c, Component) for c in components):
@@ -138,7 +162,9 @@ class Mixture(Tabular):
                 "Mixture takes azeo.Component objects and an activity model. For names, use azeo.mixture."
             )
         store(self, components=tuple(components), activity=activity, pressure=pascals(pressure))
-        store(self, excess_enthalpy=bool(excess_enthalpy))
+        if not all(isinstance(pair, Pair) for pair in pairs):
+            raise InvalidInput("pairs takes the pairs of another mixture.")
+        store(self, excess_enthalpy=bool(excess_enthalpy), _evidence=recorded(self.names, pairs))
         check_size(len(components))
         check_distinct(self.names, [c.cas for c in components])
         if activity.size not in (None, len(components)):
@@ -147,11 +173,10 @@ class Mixture(Tabular):
             )
         check_liquids(components, self.boiling_points)
         _warn_if_implausible(self._phases)
-        if self.pressure > IDEAL_GAS_LIMIT:
-            warn("azeo treats the vapour as an ideal gas, which is doubtful above 10 bar.", ExtrapolationWarning)
+        _check_pressure(components, self.pressure)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_phases"}
+        return {name: value for name, value in vars(self).items() if name not in ("_phases", "_said")}
 
     @cached_property
     def _phases(self) -> PhaseModel:
@@ -172,13 +197,54 @@ class Mixture(Tabular):
         return self.activity.key
 
     @property
+    def vapour(self) -> str:
+        """The vapour's model, "ideal" or "virial". Acids form dimers under either."""
+        return "virial" if any(c.virial for c in self.components) else "ideal"
+
+    @property
+    def pairs(self) -> Pairs:
+        """For each pair, whether it is measured, predicted or given, from which sources, over what range, how well."""
+        return every_pair(self)
+
+    @cached_property
+    def _said(self) -> set[str]:
+        """The doubts that have been warned of. A mixture shares them with those that are made from it."""
+        return set()
+
+    def _warned(self, T: Array | None = None) -> Mixture:
+        """This mixture, after one warning for each doubtful pair: where it boils, or else at these temperatures."""
+        model = self._phases
+        dilute = np.abs(model.ln_gamma(np.eye(model.n), model.boiling_points)) if self._evidence else np.empty(0)
+        for pair in self._evidence:
+            i, j = map(self.names.index, pair.names)
+            boiling = model.boiling_points[[i, j]]
+            ends = (boiling.min(), boiling.max()) if T is None else (T.max(initial=0), T.min(initial=np.inf))
+            for message in pair.doubts(*ends, max(dilute[i, j], dilute[j, i])):
+                if message not in self._said:
+                    self._said.add(message)
+                    warn(message, EvidenceWarning)
+        return self
+
+    def _derived(
+        self,
+        components: Sequence[Component],
+        activity: ActivityModel,
+        pressure: float | str,
+        pairs: Sequence[Pair] = (),
+    ) -> Mixture:
+        pairs = pairs or self._evidence
+        mix = Mixture(components, activity, pressure, excess_enthalpy=self.excess_enthalpy, pairs=pairs)
+        store(mix, _said=self._said)
+        return mix
+
+    @property
     def boiling_points(self) -> Array:
         """The pure components' boiling points at the mixture's pressure, in K."""
         return self._phases.boiling_points.copy()
 
     def at_pressure(self, pressure: float | str) -> Mixture:
         """The same mixture at another pressure, in Pa or as text with a unit."""
-        return Mixture(self.components, self.activity, pressure, excess_enthalpy=self.excess_enthalpy)
+        return self._derived(self.components, self.activity, pressure)._warned()
 
     def with_model(self, activity: ActivityModel) -> Mixture:
         """The same components and pressure under another liquid model."""
@@ -188,10 +254,7 @@ class Mixture(Tabular):
         """The mixture of some of these components, given by name or position, in the order given."""
         keep = [self.index(component) for component in components]
         check_size(len(keep))
-        chosen = [self.components[i] for i in keep]
-        return Mixture(
-            chosen, self.activity.subset(keep), f"{self.pressure!r} Pa", excess_enthalpy=self.excess_enthalpy
-        )
+        return self._derived([self.components[i] for i in keep], self.activity.subset(keep), f"{self.pressure!r} Pa")
 
     def index(self, component: str | int) -> int:
         """The position of a component, given by name, CAS number or position."""
@@ -215,16 +278,16 @@ class Mixture(Tabular):
         MixtureFileError
             The file cannot be written, or is in the way.
         """
-        file_format.write(
-            path, file_format.Contents(self.components, self.activity, self.pressure, self.excess_enthalpy), overwrite
-        )
+        contents = self.components, self.activity, self.pressure, self.excess_enthalpy, self._evidence
+        file_format.write(path, file_format.Contents(*contents), overwrite)
 
     def table(self) -> Table:
         rows = [[c.name, c.cas, celsius(T)] for c, T in zip(self.components, self.boiling_points, strict=True)]
-        notes = [f"Liquid: {self.activity.title}. Source: {self.activity.source}."]
+        notes = [f"Liquid: {self.activity.title}. Source: {self.activity.source}.", *self.pairs.summary()]
         for label, part in (
             ("Vapour pressure", "vapour_pressure"),
             ("Dimers", "dimerisation"),
+            ("Virial vapour", "virial"),
             ("Enthalpy", "enthalpy"),
         ):
             users: dict[str, list[str]] = {}
@@ -312,7 +375,8 @@ class Mixture(Tabular):
         LiquidSplit
             One, two or three liquids, and their amounts.
         """
-        return LiquidSplit(self, **self._solve(self._split, z, self._temperatures(T)))
+        self._warned(T := self._temperatures(T))
+        return LiquidSplit(self, **self._solve(self._split, z, T))
 
     def stability(self, z: ArrayLike, T: ArrayLike) -> Stability:
         r"""The tangent-plane test: z stays one liquid if :math:`\sum_i x_i \ln(x_i \gamma_i(x) / z_i \gamma_i(z)) \ge
@@ -430,6 +494,7 @@ class Mixture(Tabular):
         """
         self._require_size(3, "a binodal")
         T = None if T is None else number(self._temperatures(T), "the temperature")
+        self._warned(None if T is None else np.array([T]))
         chart, gaps = tie_line_chart(self._phases, T), []
         for family in chart.families:
             ends = family.middle * family.ratios

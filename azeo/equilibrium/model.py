@@ -1,4 +1,4 @@
-"""The equations of state of a mixture as array functions: an activity model under an ideal gas of monomers and dimers.
+"""The equations of state of a mixture as array functions: an activity model under a vapour of monomers and dimers.
 
 Compositions have shape (n, m) and temperatures (m,). Nothing here checks its input.
 
@@ -18,6 +18,7 @@ from ..numerics.newton import linearise
 from ..tables import celsius, listing
 from .activity import ActivityModel
 from .component import GAS_CONSTANT, T_REFERENCE, Component
+from .virial import HIGHEST_TEMPERATURE, VirialVapour
 
 _TYPICAL_SLOPE = 4500.0
 
@@ -57,6 +58,10 @@ class PhaseModel:
         nudged = temperature(inverse_temperature(self.boiling_points) + 1e-4)
         self.boiling_slopes = (self.ln_psat(nudged).diagonal() - np.log(pressure)) / 1e-4
         """The rise of each ln Psat with the inverse temperature, at the boiling point."""
+        self.real_gas = None
+        if any(c.virial for c in components):
+            heats = GAS_CONSTANT * _TYPICAL_SLOPE * self.boiling_slopes
+            self.real_gas = VirialVapour(components, pressure, self.ln_psat, self.boiling_points, heats)
 
     def ln_psat(self, T: Array) -> Array:
         basis = np.empty((3 + self._shifts.size + self._powers.size, T.size))
@@ -93,23 +98,28 @@ class PhaseModel:
         """``k``, the square root of each dimerisation constant."""
         return np.exp(0.5 * (self._dimer[:, :1] + self._dimer[:, 1:] / T))
 
-    def ln_pure_fugacity(self, T: Array) -> Array:
-        ln_psat = self.ln_psat(T)
+    def ln_pure_fugacity(self, T: Array, P: Array | None = None) -> Array:
+        """Of each pure liquid, over its fugacity coefficient in the vapour."""
+        ln_psat = self.real_gas(T, P) if self.real_gas else self.ln_psat(T)
         if not self.dimerises:
             return ln_psat
         return ln_psat - np.log(0.5 + np.sqrt(0.25 + self._pairing(T) ** 2 * np.exp(ln_psat)))
 
-    def vapour(self, x: Array, T: Array, ln_gamma: Array | None = None) -> tuple[Array, Array]:
-        """Over a single liquid at T: ln(its bubble pressure / the mixture's pressure), and K = y / x."""
-        K = self.ln_pure_fugacity(T)
+    def vapour(self, x: Array, T: Array, ln_gamma: Array | None = None, at: Array | None = None) -> tuple[Array, Array]:
+        """Over a single liquid at T: ln(its bubble pressure / the pressure), and K = y / x.
+
+        The pressure is the mixture's, or ``at``. A real gas is corrected at that pressure, so the two results are exact
+        where the first is zero.
+        """
+        K, pressure = self.ln_pure_fugacity(T, at), self.pressure if at is None else at
         K += self.ln_gamma(x, T) if ln_gamma is None else ln_gamma
         P = np.einsum("im,im->m", np.exp(K, out=K), x)
         if not self.dimerises:
             K *= 1 / P
-            return np.log(P / self.pressure), K
+            return np.log(P / pressure), K
         k = self._pairing(T)
         s = (k * K * x).sum(axis=0)
-        return np.log((P + s * s) / self.pressure), K * (1 + 2 * k * s) / (P + 2 * s * s)
+        return np.log((P + s * s) / pressure), K * (1 + 2 * k * s) / (P + 2 * s * s)
 
     def _monomers(self, y: Array, T: Array) -> tuple[Array, Array]:
         """In a vapour at the mixture's pressure: each ``f / y``, and the fraction of each component that is paired."""
@@ -165,6 +175,12 @@ class PhaseModel:
 
     def vapour_enthalpy(self, y: Array, T: Array) -> Array:
         """J/mol of a vapour, from the pure liquids at 25 °C. A dimer counts as two moles."""
+        if self.real_gas:  # The Gibbs-Helmholtz equation gives the heat of vaporisation, which then needs no Watson.
+            both = self.ln_pure_fugacity(np.concatenate([T + 0.05, T - 0.05]))
+            h = self._pure_liquid_enthalpy(T) + GAS_CONSTANT * T * T * (both[:, : T.size] - both[:, T.size :]) / 0.1
+            if self.dimerises:
+                h -= 0.5 * GAS_CONSTANT * self._dimer[:, 1:] * self._monomers(y, T)[1]
+            return (y * h).sum(axis=0)
         heat, T0, Tc, exponent = self._caloric[1]
         h = self._pure_liquid_enthalpy(T) + heat * (np.maximum(Tc - T, 0) / (Tc - T0)) ** exponent
         if self.dimerises:
@@ -217,6 +233,8 @@ class PhaseModel:
         for amounts, component in zip(x, self.components, strict=True):
             psat = component.vapour_pressure
             low, high = psat.T_min or 0, min(psat.T_max or np.inf, component.critical_temperature or np.inf)
+            if component.virial and high > 0.95 * (Tc := component.critical_temperature or 0):
+                high = HIGHEST_TEMPERATURE * Tc  # The virial vapour goes on from there by a rule of its own.
             if coldest < low or hottest > high:
                 used = T[amounts > 0]
                 for outside, side, limit in ((used < low, "below", low), (used > high, "above", high)):

@@ -65,13 +65,16 @@ class UNIFAC(ActivityModel):
         return len(self.counts)
 
     def subset(self, keep: Sequence[int]) -> Self:
+        return self._groups_of(keep)
+
+    def _groups_of(self, keep: Sequence[int], **others: Any) -> Self:
         counts = np.array(self.counts)[list(keep)]
         subgroups = tuple(self.subgroups[k] for k in np.flatnonzero(counts.any(axis=0)))
         mains = [i for i, main in enumerate(self.main_groups) if any(g.main_group == main for g in subgroups)]
         terms: dict[str, Any] = {t: np.array(getattr(self, t))[np.ix_(mains, mains)] for t in "abc" if getattr(self, t)}
         main_groups = tuple(self.main_groups[i] for i in mains)
         return replace(
-            self, subgroups=subgroups, counts=counts[:, counts.any(axis=0)], main_groups=main_groups, **terms
+            self, subgroups=subgroups, counts=counts[:, counts.any(axis=0)], main_groups=main_groups, **terms, **others
         )
 
     @cached_property

@@ -6,8 +6,10 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ..databank.measurements import TieLineData, VLEData
+from ..equilibrium.bubble import bubble_pressure
 from ..equilibrium.mixture import Mixture
 from ..numerics import Array
+from ..tables import celsius
 from ..topology.singular_points import azeotropes
 
 POINT_TEST = 0.01
@@ -60,8 +62,8 @@ def _point_test(binary: Mixture, data: VLEData, y: Array) -> tuple[bool, str]:
     def vapour(c: Array) -> tuple[Array, Array]:
         series, slope = legendre.legval(u, c), 2 * legendre.legval(u, legendre.legder(c))
         g, dg = x[0] * x[1] * series, x[0] * x[1] * slope - u * series
-        excess, K = model.vapour(x, data.T, np.array([g + x[1] * dg, g - x[0] * dg]))
-        return excess - np.log(data.pressure / model.pressure), (K * x)[0]
+        excess, K = model.vapour(x, data.T, np.array([g + x[1] * dg, g - x[0] * dg]), data.pressure)
+        return excess, (K * x)[0]
 
     orders = range(2, min(6, data.T.size - 1))
     error = min(np.abs(vapour(least_squares(lambda c: vapour(c)[0], np.zeros(k)).x)[1] - y).mean() for k in orders)
@@ -113,26 +115,63 @@ def consistency(binary: Mixture, data: VLEData) -> list[Check]:
     return [Check(data.source, test, bool(passed), finding) for test, passed, finding in results]
 
 
+def _scatter(binary: Mixture, data: VLEData, at: float) -> float:
+    """Of the boiling points near a composition, in K: how far the model's misses lie off a line through their
+    neighbours."""
+    near = np.argsort(np.abs(data.x[:, 0] - at))[:7]
+    near = near[np.argsort(data.x[near, 0])]
+    x, T, model = data.x[near, 0], data.T[near], binary._phases
+    if near.size < 3:
+        return _STEP
+    misses = np.log(bubble_pressure(model, data.x[near].T, T)[0] / data.pressure[near]) * T**2 / 4500
+    along = np.diff(x)[:-1] / np.maximum(x[2:] - x[:-2], 1e-9)
+    off = misses[1:-1] - (1 - along) * misses[:-2] - along * misses[2:]
+    return float(np.median(np.abs(off)) / model.boiling_slopes.mean())
+
+
 def _shows_azeotrope(binary: Mixture, data: VLEData, at: float) -> bool:
+    """Whether y crosses x there, or else the boiling point passes both of the set's ends by more than its scatter."""
     x, T = data.x[:, 0], _rise(data, binary._phases.boiling_slopes.mean())
+    if isinstance(data, TieLineData):
+        return True
     if data.y is not None:
         inside = np.flatnonzero((x > 0) & (x < 1))
         gain = (data.y[:, 0] - x)[inside]
         signs = [gain[side].tolist() for side in (x[inside] < at + 0.1, x[inside] > at - 0.1)]
-        crossed = all(signs) and min(min(signs[0]) * max(signs[1]), max(signs[0]) * min(signs[1])) <= 0
-        return crossed or isinstance(data, TieLineData)
-    return bool(T.min() < binary.boiling_points.min() - _STEP or T.max() > binary.boiling_points.max() + _STEP)
+        if all(signs) and min(min(signs[0]) * max(signs[1]), max(signs[0]) * min(signs[1])) <= 0:
+            return True
+    for level, pure in ((T, binary.boiling_points), (-T, -binary.boiling_points)):
+        ends = [level[data.x[:, i].argmax()] - 2 * _scatter(binary, data, at) for i in (0, 1)]
+        # A pure component that the set lacks boils where its correlation says, which is less sure.
+        ends = [end if data.x[:, i].max() == 1 else max(end, pure[i] - _STEP) for i, end in enumerate(ends)]
+        if level.min() < min(ends):
+            return True
+    return False
+
+
+def _isotherm(binary: Mixture, T: float) -> tuple[Array, Array]:
+    """The azeotropes and the miscibility gaps at one temperature, as mole fractions of the first component."""
+    x = (0.5 - 0.5 * np.cos(np.linspace(0, np.pi, 403)))[1:-1]
+    gain = bubble_pressure(binary._phases, np.array([x, 1 - x]), np.full(x.size, T))[1][0] - x
+    k = np.flatnonzero((gain[:-1] > 0) != (gain[1:] > 0))
+    split = binary.liquid_split(np.column_stack([x, 1 - x]), T)
+    gaps = np.unique(np.sort(split.liquids[split.heterogeneous, :2, 0]).round(4), axis=0)
+    return x[k] + np.diff(x)[k] * gain[k] / (gain[k] - gain[k + 1]), gaps
 
 
 def invented(binary: Mixture, sets: list[VLEData]) -> list[str]:
-    """What a fitted binary has at the pressures of its data, and the data do not show."""
+    """What a fitted binary has at the pressure or the temperature of a set, and the data do not show."""
     claims = []
     for data in (data for data in sets if data.y is not None or not isinstance(data, TieLineData)):
         here = _at_its_pressure(binary, data)
-        where = f"{binary.title} at {here.pressure / 1e3:.4g} kPa"
-        for point in azeotropes(here):
-            if not _shows_azeotrope(here, data, point.x[0]):
-                claims.append(f"an azeotrope of {where}, with {point.x[0]:.3f} {binary.names[0]}")
-        for low, high in (gap for gap in _gaps(here) if not any(_shows_gap(other, *gap) for other in sets)):
-            claims.append(f"a miscibility gap of {where}, from {low:.2f} to {high:.2f} {binary.names[0]}")
+        if data.isothermal:
+            where, (points, gaps) = f"{celsius(data.T.mean())} °C", _isotherm(here, float(data.T.mean()))
+        else:
+            where, gaps = f"{here.pressure / 1e3:.4g} kPa", _gaps(here)
+            points = np.array([point.x[0] for point in azeotropes(here)])
+        for at in (at for at in points if not _shows_azeotrope(here, data, at)):
+            claims.append(f"an azeotrope of {binary.title} at {where}, with {at:.3f} {binary.names[0]}")
+        for low, high in (gap for gap in gaps if not any(_shows_gap(other, *gap) for other in sets)):
+            span = f"from {low:.2f} to {high:.2f} {binary.names[0]}"
+            claims.append(f"a miscibility gap of {binary.title} at {where}, {span}")
     return list(dict.fromkeys(claims))

@@ -10,6 +10,7 @@ import numpy as np
 from ..databank.conventions import PAIR_MODELS
 from ..databank.measurements import TieLineData, VLEData
 from ..databank.names import position
+from ..equilibrium.evidence import Pair as Evidence
 from ..equilibrium.mixture import Mixture, checked_mixture
 from ..errors import AccuracyWarning, InvalidInput, MethodNotApplicable, MissingParameter, TopologyError, warn
 from ..numerics import Array
@@ -106,6 +107,24 @@ def _refuse_if_swapped(mix: Mixture, problem: Regression, cost: float) -> None:
             )
 
 
+def _evidence(
+    mix: Mixture, pair: Pair, origin: str, series: list[Series], residuals: Sequence[Residuals], model: str
+) -> Evidence:
+    """A fitted pair rests on its data. Any other keeps its record, or if it only imitates one, that one's doubts."""
+    before = mix.subset(*pair).pairs[0]
+    if not (own := [r for s, r in zip(series, residuals, strict=True) if pair in _pairs(s)]):
+        imitation = Evidence(before.names, "predicted", origin, expected_error=before.expected_error, kind=before.kind)
+        return before if mix.model == model else imitation
+    T, boiling = np.concatenate([r.data.T for r in own]), [r for r in own if r.T is not None and len(r.columns) == 2]
+    source = "; ".join(dict.fromkeys(r.data.source for r in own))
+    found = Evidence(before.names, "measured", source, T.min(), T.max(), data=f"{T.size} point{'s' * (T.size > 1)}")
+    if not boiling:
+        return found
+    x = np.concatenate([r.data.x[:, r.columns.index(pair[0])] for r in boiling])
+    error = float(np.median(np.abs(np.concatenate([r.T for r in boiling if r.T is not None]))))
+    return replace(found, x_min=x.min(), x_max=x.max(), error=error, data=f"{found.data} within {error:.2f} K")
+
+
 def _judged(fitted: Mixture, series: list[Series]) -> tuple[list[Any], list[str]]:
     binaries = [s for s in series if len(s.columns) == 2]
     checks = [check for s in binaries for check in consistency(fitted.subset(*s.columns), s.data)]
@@ -189,7 +208,10 @@ def fit(
     slopes = best.jac / scatters[:, None]
     groups = {origin: [named[p] for p in named if origins[p] == origin] for origin in origins.values()}
     source = "; ".join(f"{listing(names)} {origin}" for origin, names in groups.items())
-    fitted = mix.with_model(first.moved(places, best.x).activity(source))
+    activity = first.moved(places, best.x).activity(source)
+    evidence = [_evidence(mix, pair, origins[pair], series, residuals, key) for pair in named]
+    fitted = mix._derived(mix.components, activity, f"{mix.pressure!r} Pa", evidence)
+
     checks, claims = _judged(fitted, series)
     parameters = _parameters(mix, problem, best.x, np.linalg.inv(slopes.T @ slopes))
     doubts = [f"{c.source} is inconsistent: {c.finding}" for c in checks if not c.passed]

@@ -48,8 +48,7 @@ class Series:
             x = x * split_liquid(model, x, T).parts(x)[0][0]
         elif isinstance(self.data, TieLineData):
             x = self.spread(self.data.liquids[:, 0])
-        excess, K = model.vapour(x, T)
-        excess -= np.log(self.data.pressure / model.pressure)
+        excess, K = model.vapour(x, T, at=self.data.pressure)
         return temperature(inverse_temperature(T) - excess / (model.boiling_slopes @ (K * x))) - T, K * x
 
     def liquid_misses(self, model: PhaseModel, ends: Array, split: bool) -> Array:

@@ -4,6 +4,7 @@ from . import (  # noqa: F401  (each registers its drawers)
     columns,
     entrainers,
     equilibrium,
+    evidence,
     fits,
     flowsheets,
     networks,

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..databank.measurements import TieLineData, VLEData
 from ..design.spread import EnergySpread
+from ..equilibrium.bubble import bubble_pressure
 from ..errors import InvalidInput
 from ..fitting.result import Fit, Residuals
 from ..tables import ZERO_CELSIUS
@@ -67,11 +68,10 @@ def _curves(fit: Fit, shown: Residuals, ax: Any) -> Any:
             continue
         _measured(data, ax, _MARKS[k % len(_MARKS)])
         if len(mix.names) == 2 and data.isothermal:
-            x, T = np.linspace([0, 1], [1, 0], 61), float(data.T.mean())
-            liquid = mix.liquid_split(x, T).liquids[:, 0].T
-            excess, K = mix._phases.vapour(liquid, np.full(61, T))
-            ax.plot(x[:, 0], P := np.exp(excess) * mix.pressure / 1e3, color=LIQUID)
-            ax.plot(K[0] * liquid[0], P, color=VAPOUR)
+            x = np.linspace([0, 1], [1, 0], 61).T
+            P, y = bubble_pressure(mix._phases, x, np.full(61, data.T.mean()))
+            ax.plot(x[0], P / 1e3, color=LIQUID)
+            ax.plot(y[0], P / 1e3, color=VAPOUR)
         elif len(mix.names) == 2:
             curves = mix.at_pressure(f"{float(np.median(data.pressure))!r} Pa").txy()
             ax.plot(curves.x, curves.T - ZERO_CELSIUS, color=LIQUID)

@@ -12,9 +12,18 @@ from numpy.typing import ArrayLike
 from ..databank.lookup import mixture
 from ..databank.names import position
 from ..equilibrium.component import Component
+from ..equilibrium.evidence import CURE
 from ..equilibrium.inputs import count, one_composition
 from ..equilibrium.mixture import Mixture, checked_mixture
-from ..errors import AccuracyWarning, AzeoError, AzeoWarning, InfeasibleFlowsheet, InfeasibleSplit, InvalidInput
+from ..errors import (
+    AccuracyWarning,
+    AzeoError,
+    AzeoWarning,
+    ExtrapolationWarning,
+    InfeasibleFlowsheet,
+    InfeasibleSplit,
+    InvalidInput,
+)
 from ..numerics import Array
 from ..progress import progress
 from ..tables import Listing, Picture, Table, Tabular
@@ -148,9 +157,12 @@ def assess(pair: Mixture, z: Array, model: str, energy: bool, candidate: str | C
     """One candidate, with any warning as a part of its reason, since it may run in another process."""
     with warnings.catch_warnings(record=True, action="always", category=AzeoWarning) as caught:
         found = _assess(pair, z, model, energy, candidate)
-    rough = any(issubclass(w.category, AccuracyWarning) for w in caught)
-    doubt = "; the duty is approximate" if rough else "; a vapour pressure is extrapolated" * bool(caught)
-    return replace(found, reason=found.reason + doubt)
+    phrases: dict[type, str] = {
+        AccuracyWarning: "the duty is approximate",
+        ExtrapolationWarning: "a vapour pressure is extrapolated",
+    }
+    doubts = [phrases.get(w.category, str(w.message).removesuffix(CURE).rstrip(". ")) for w in caught]
+    return replace(found, reason="; ".join([found.reason, *dict.fromkeys(doubts)]))
 
 
 def screen_entrainers(

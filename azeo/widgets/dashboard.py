@@ -68,7 +68,9 @@ def make_view(settings: Settings, name: str, upload: bytes = b"") -> View:
     files = {
         "figure.png": figure.getvalue(),
         "table.csv": csv_text(rows).encode("utf-8-sig"),
-        "mixture.toml": dumps(Contents(mix.components, mix.activity, mix.pressure, mix.excess_enthalpy)).encode(),
+        "mixture.toml": dumps(
+            Contents(mix.components, mix.activity, mix.pressure, mix.excess_enthalpy, mix._evidence)
+        ).encode(),
     }
     return View(f"{head}{body}\nprint(result)\n", tables, (*dict.fromkeys(str(w.message) for w in caught),), files)
 
@@ -95,7 +97,7 @@ class Workbench:
             self.boxes[name] = kind(getattr(settings, name), description=label, continuous_update=False, layout=wide)
             self.boxes[name].style.description_width = "initial"
         self.boxes["model"] = ipw.Dropdown(
-            options=["auto", *MODELS], value=settings.model, description="model", layout=wide
+            options=sorted(MODELS, key="auto".__ne__), value=settings.model, description="model", layout=wide
         )
         self.uploader = ipw.FileUpload(description="Upload a file", tooltip="Measurements, or a mixture file")
         self._forget = ipw.Button(layout=ipw.Layout(display="none", width="auto"))

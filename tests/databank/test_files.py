@@ -38,7 +38,7 @@ def test_files_as_windows_editors_save_them(encoding, newline, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("version = 1", "version = 2", "Upgrade azeo"),
+        ("version = 1", "version = 3", "Upgrade azeo"),
         ('format = "azeo mixture"', "", "not a mixture file"),
         ("pressure = 101325.0", "pressure = ", "not valid TOML"),
         ("pressure = 101325.0", "", "lacks pressure"),
@@ -89,6 +89,7 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.filterwarnings("ignore::azeo.EvidenceWarning")
 @pytest.mark.parametrize(("names", "model"), MIXTURES)
 def test_shipped_files_are_what_the_script_makes(names, model):
     shipped, made = azeo.example_mixture(*names, model=model), azeo.mixture(*names, model=model)

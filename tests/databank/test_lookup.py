@@ -61,24 +61,26 @@ def test_auto_follows_measured_boiling_curves(names):
 
 def test_a_mixture_shows_its_model_and_its_sources():
     mix = azeo.mixture("water", "acetic acid")
-    assert mix.model == "unifac-dortmund"
+    assert mix.model == "auto"
     for shown in (repr(mix), mix._repr_html_()):
         assert all(word in shown for word in ("Dortmund", "IAPWS", "Marek", "CRC", "64-19-7"))
 
 
 def test_auto_falls_back_and_says_why():
-    mix = azeo.mixture("nitromethane", "benzene")
-    assert mix.model != "unifac-dortmund"
-    assert "groups are known for nitromethane" in repr(mix)
+    mix = azeo.mixture("tetramethylsilane", "benzene")
+    assert mix.model == "unifac"
+    assert "groups are known for tetramethylsilane" in repr(mix)
 
 
 def test_own_groups_vapour_pressures_and_components():
-    assert azeo.mixture("nitromethane", "hexane", groups={"Nitromethane": {"CH3NO2": 1}}).model == "unifac-dortmund"
+    assert azeo.mixture("nitromethane", "hexane", groups={"Nitromethane": {"CH3NO2": 1}}).model == "auto"
     antoine = azeo.VapourPressure.antoine(8.07131, 1730.63, 233.426, unit="mmHg", celsius=True)
-    mix = azeo.mixture("water", "ethanol", vapour_pressures={"H2O": antoine})
+    mix = azeo.mixture("water", "ethanol", vapour_pressures={"H2O": antoine}, model="unifac-dortmund")
     assert mix.boiling_points[0] == pytest.approx(1730.63 / (8.07131 - np.log10(760)) - 233.426 + 273.15)
     assert "Vapour pressure of water: given by the user" in repr(mix)
-    twin = azeo.mixture(azeo.Component("mine", antoine), "ethanol", groups={"mine": {"H2O": 1}})
+    twin = azeo.mixture(
+        azeo.Component("mine", antoine), "ethanol", groups={"mine": {"H2O": 1}}, model="unifac-dortmund"
+    )
     assert pytest.approx(mix.bubble_point([0.5, 0.5]).T) == twin.bubble_point([0.5, 0.5]).T
 
 
@@ -92,7 +94,7 @@ def test_only_carboxylic_acids_pair_up():
 
 
 def test_cyclohexane_and_pyridine_repel_as_a_hydrocarbon_and_a_polar_solvent_do():
-    mix = azeo.mixture("cyclohexane", "pyridine")
+    mix = azeo.mixture("cyclohexane", "pyridine", model="unifac-dortmund")
     assert 2 < mix.activity_coefficients([0, 1], 320)[0] < 20
     assert "2006" in repr(mix)
 

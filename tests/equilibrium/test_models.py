@@ -100,7 +100,7 @@ def test_water_enthalpies_match_the_steam_tables():
 
 
 def test_two_acids_match_a_balance_over_every_species():
-    mix, x = azeo.mixture("formic acid", "acetic acid", "water"), np.array([0.3, 0.5, 0.2])
+    mix, x = azeo.mixture("formic acid", "acetic acid", "water", vapour="ideal"), np.array([0.3, 0.5, 0.2])
     point = mix.bubble_point(x)
     K = 10 ** (np.array([-10.743, -10.4205]) + np.array([3083, 3166]) / point.T) / (101_325 / 760)
     saturation = mix.vapour_pressures(point.T)

@@ -240,7 +240,7 @@ def test_warnings_point_at_the_users_line():
     ],
 )
 def test_three_liquids_are_found_when_two_of_them_are_almost_alike(names, z, T):
-    mix = azeo.mixture(*names)
+    mix = azeo.mixture(*names, model="unifac-dortmund")
     split = mix.liquid_split(z, T)
     activities = split.liquids * mix.activity_coefficients(split.liquids, T)
     assert len(split.liquids) == 3

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import azeo
+from azeo.fitting.checks import invented
 from benchmarks.own_data import measured
 from tests.cases import ACM, EBW, JIANG
 
@@ -150,3 +151,28 @@ def test_the_spread_of_a_minimum_energy():
     assert [sample.duty for sample in spread.samples] == pytest.approx([fitted.duty] * 3, rel=0.1)
     assert azeo.plot(spread).lines
     plt.close("all")
+
+
+def isotherm(mix, x, T):
+    x = np.column_stack([x, 1 - np.array(x)])
+    return x, (x * mix.activity_coefficients(x, T) * mix.vapour_pressures(T)).sum(axis=1)
+
+
+def test_a_shallow_maximum_of_an_isotherm_shows_its_azeotrope():
+    """The last three pressures were measured at 50 °C. The others are a model's, scaled to meet them."""
+    mix = azeo.example_mixture("ethanol", "water")
+    x, P = isotherm(mix, [0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.895, 0.947, 1], 323.15)
+    P *= 1 + (29_483 / P[-3] - 1) * np.minimum(x[:, 0] / 0.8, 1)
+    P[-3:] = 29_483, 29_515, 29_467
+    fit = azeo.fit(mix, azeo.VLEData(x, 323.15, P))
+    assert (fit.invented, len(azeo.azeotropes(fit.mixture.at_pressure(29_500)))) == ((), 1)
+
+
+def test_an_isotherm_is_judged_at_its_temperature_and_against_its_scatter():
+    mix = azeo.example_mixture("ethanol", "water")
+    x, P = isotherm(mix, np.linspace(0, 0.6, 7), 323.15)
+    (claim,) = invented(mix, [azeo.VLEData(x, 323.15, P)])
+    assert "at 50.00 °C" in claim
+    x, P = isotherm(mix, np.linspace(0, 1, 21), 323.15)
+    assert invented(mix, [azeo.VLEData(x, 323.15, P)]) == []
+    assert invented(mix, [azeo.VLEData(x, 323.15, P * (1 + 0.01 * (-1) ** np.arange(21)))]) != []

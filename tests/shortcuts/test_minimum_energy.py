@@ -250,7 +250,7 @@ def test_a_pure_product_needs_the_reflux_that_washes_back_its_last_impurity(feed
 
 def test_a_search_that_starts_above_a_sharp_limit_comes_down_to_it():
     """Above the limit the products stand still but for rounding, which must not be taken for a slope."""
-    mix = azeo.mixture("ethyl acetate", "ethanol", "water")
+    mix = azeo.mixture("ethyl acetate", "ethanol", "water", model="unifac-dortmund")
     top = np.array([0.5842, 0.1108, 0.305])
     split = azeo.Split(mix, 0.949 * top + [0.051, 0, 0], top, [1, 0, 0])
     assert azeo.minimum_energy(split).reflux == pytest.approx(azeo.minimum_energy(split, "fpm").reflux, rel=5e-3)
