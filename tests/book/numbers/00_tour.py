@@ -27,4 +27,8 @@ def check(nb, states):
     ours, hourly = azeo.minimum_energy(jiang).reflux, flow * nb.minimum.duty / 1000
     duties = [nb.minimum.duty / 1000, round(hourly, -1), hourly / 3600, hourly / steam_heat / 1000]
     published = [jiang.distillate_fraction, jiang.distillate, 2.174]
-    states("result", nb.minimum.reflux, duties, constant, ours, ours / 2.174 - 1, given=[steam_heat, published])
+    predicted = azeo.Split(azeo.example_mixture(*nb.mix.names), feed, jiang.distillate, jiang.bottoms)
+    theirs = azeo.minimum_energy(predicted).reflux
+    states(
+        "result", nb.minimum.reflux, duties, constant, ours, theirs, ours / theirs - 1, given=[steam_heat, published]
+    )

@@ -1,5 +1,6 @@
 """The numbers of chapter 1. The hand examples are worked here without azeo, and then compared with it."""
 
+import warnings
 from itertools import product
 
 import numpy as np
@@ -408,7 +409,50 @@ def exercises(nb, states, modelled):
     states("mixing-solution", z, 100 * z, one, two, beta, 100 * pair(beta), ratios)
 
 
+def real_vapour(nb, states):
+    from chemicals import BVirial_Tsonopoulos
+    from thermo import Chemical
+
+    def corrected(names, P, T, psat, B, v):
+        peers = [Chemical(name, T=T, P=2e6) for name in names]
+        assert_allclose(psat, [c.Psat / 1e3 for c in peers], atol=0.6)
+        assert_allclose(B, [1e3 * BVirial_Tsonopoulos(T, c.Tc, c.Pc, c.omega) for c in peers], atol=6e-4)
+        assert_allclose(v, [1e3 * c.Vml for c in peers], atol=6e-4)
+        room, excess, ideal = np.subtract(v, B), P - np.array(psat), psat[0] / psat[1]
+        factor = exp(-np.diff(ln_F := room * excess / (8.3145 * T))[0])
+        return [ideal * factor, ideal, factor, ln_F, room, excess, 8.3145 * T]
+
+    data = [700, 360, [1170, 436], [-0.467, -0.753], [0.118, 0.129]]
+    states("example-virial", found := corrected(("butane", "pentane"), *data), given=data)
+    assert abs(nb.pressed.T - 360) < 0.5 and abs(nb.pressed.K[0] / nb.pressed.K[1] - found[0]) < 0.04
+    found_before = found[0]
+    assert 1.15 < found[1] / found[0] < 1.25
+    data = [1500, 330, [1983, 590], [-0.317, -0.570], [0.101, 0.108]]
+    states("depropanizer", given=data)
+    states("depropanizer-solution", found := corrected(("propane", "butane"), *data), given=data)
+    assert azeo.check("1.9", found[0])
+    states("virial-azeo-text", found_before, nb.pressed.x)
+    states("trust", azeo.equilibrium.virial.HIGHEST_PRESSURE, given=[15, 0.857])
+
+
+def evidence(nb, states):
+    for model, splits in (("unifac-dortmund", True), ("auto", False)):
+        wet = azeo.example_mixture("tetrahydrofuran", "water", model=model)
+        assert wet.liquid_split(pair(np.linspace(0.05, 0.95, 19)), 298.15).heterogeneous.any() == splits
+        assert len(azeo.azeotropes(wet)[0].liquids) == 1 + splits
+        with warnings.catch_warnings(action="ignore", category=azeo.ExtrapolationWarning):
+            found = azeo.azeotropes(azeo.example_mixture("ethanol", "water", model=model).at_pressure("15 bar"))
+        assert len(found) != splits
+    states("trust-table", found[0].x[0], given=[25, 15, 0.857])
+    slopes = [log(saturation(c, t + 1) / saturation(c, t)) for c, t in zip(ANTOINE, (78, 100, 80, 111), strict=True)]
+    assert abs(np.mean(slopes) - 0.035) < 0.003
+    states("kelvin", 0.035 * 3 / 2, 0.035 * 1.1 / 0.1 + 1e-9, azeo.equilibrium.evidence.POOR, given=[0.035, 1.1])
+    assert [p.x_min is not None for p in nb.solvent.pairs] == [True, False, True]
+
+
 def check(nb, states):
+    real_vapour(nb, states)
+    evidence(nb, states)
     measured = equilibrium(nb, states)
     azeotropes(nb, states)
     two_liquids(nb, states)

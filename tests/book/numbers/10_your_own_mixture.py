@@ -384,6 +384,18 @@ def exercises(nb, states):
     states("solution-konovalov", liquid, middle, middle - liquid, rise, change, np.diff(T), given=[33, 0.5])
 
 
+def unseen(nb, states):
+    found, ratio = np.array([0.20, 0.28, 0.42]), (0.1 / 0.2) ** 2
+    fitted, left_out = found.sum() / (3 + ratio), (found.sum() - found) / (2 + ratio)
+    misses = np.abs([fitted - found, left_out - found, found])
+    sums = [found.sum(), found.sum() - found, 3 + ratio, 2 + ratio]
+    means = misses.mean(axis=1)
+    states("example-unseen", ratio, sums, fitted, left_out, misses, means, means / 4 / 0.035, given=[found, 0.1, 0.035])
+    assert "boiling point" not in nb.default.pairs[0].data and "Gao" not in nb.default.pairs[0].source
+    assert nb.unseen["unifac-dortmund"] < nb.unseen["auto"] + 0.03 < 0.45
+
+
 def check(nb, states):
+    unseen(nb, states)
     for part in (reduction, objective, consistency, uncertainty, false_gap, column, entrainers, exercises):
         part(nb, states)
