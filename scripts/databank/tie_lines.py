@@ -29,9 +29,9 @@ RELATIVE = (0.03, 10)
 """For a ternary term the depth is relative to an ideal mixture's. These are its scatter, and the points it is worth."""
 CROWD = 6
 """All the tie lines that a pair is in are worth this many points to it, so that they cannot outvote its own data."""
-STIFF = 0.08
+STIFF = {True: 0.08, False: 0.1}
 """Any other liquid must stay above a tie line's tangent plane by this fraction of what it would in an ideal mixture,
-times the square of the tie line's length."""
+times the square of the tie line's length: while the pairs are fitted, and after."""
 _PAIRS = list(combinations(range(3), 2))
 
 
@@ -194,7 +194,7 @@ class TieLines:
         ideal = (w * np.log(w)).sum(axis=0)[:, None] - (w.T @ np.log(ends)).max(axis=0)
         # A third liquid close to one of the two undercuts by little, however firmly it forms.
         scale = ideal.clip(1 if self.for_pairs else 0.02, 1)
-        distance = (distance - STIFF * np.abs(ends[0] - ends[1]).max(axis=0) ** 2 * ideal) / scale
+        distance = (distance - STIFF[self.for_pairs] * np.abs(ends[0] - ends[1]).max(axis=0) ** 2 * ideal) / scale
         distance[ideal < 0.003] = np.inf
         at, miss, k = distance.argmin(axis=0), distance.min(axis=0), sound
         by_terms = (w[:, at, None] * (self.states.slopes(w[:, at]) - slopes)).sum(axis=0) / scale[

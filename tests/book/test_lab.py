@@ -83,7 +83,7 @@ def test_a_reader_drags_the_reflux_and_types_other_names(lab_url, page):
     explorer = page.locator(".azeo-explorer")
     caption, image, handle = explorer.get_by_role("status"), explorer.locator("img"), explorer.locator(".noUi-handle")
     expect(caption).to_contain_text("do not meet", **slow)
-    expect(caption).to_contain_text("The minimum reflux is 2.3")
+    expect(caption).to_contain_text("The minimum reflux is 2.6")
     before = image.screenshot()
     handle.hover()
     box = handle.bounding_box()
@@ -97,7 +97,7 @@ def test_a_reader_drags_the_reflux_and_types_other_names(lab_url, page):
     third = explorer.locator("input[type=text]").nth(2)
     third.fill("toluene")
     third.press("Enter")
-    expect(caption).not_to_contain_text("The minimum reflux is 2.3", **slow)
+    expect(caption).not_to_contain_text("The minimum reflux is 2.6", **slow)
     expect(caption).to_contain_text("The minimum reflux is", **slow)
     expect(page.locator('[data-mime-type="application/vnd.jupyter.stderr"]')).to_have_count(0)
     assert not page.outside

@@ -64,7 +64,7 @@ def test_a_poor_prediction_is_warned_of_once_and_by_name(tmp_path):
     with pytest.warns(azeo.EvidenceWarning, match="water/diethoxymethane is predicted") as caught:
         mix = azeo.mixture("water", "diethoxymethane", "ethanol")
     assert len(caught) == 1
-    azeo.azeotropes(mix.subset(0, 1).at_pressure("2 bar"))  # Any further warning is an error here.
+    mix.subset(0, 1).at_pressure("0.2 bar").liquid_split([0.5, 0.5], 320)  # Any further warning is an error here.
     mix.subset(0, 1).save(tmp_path / "doubtful.toml")
     with pytest.warns(azeo.EvidenceWarning, match="diethoxymethane"):
         azeo.load_mixture(tmp_path / "doubtful.toml")

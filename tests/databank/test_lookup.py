@@ -73,7 +73,7 @@ def test_auto_falls_back_and_says_why():
 
 
 def test_own_groups_vapour_pressures_and_components():
-    assert azeo.mixture("nitromethane", "hexane", groups={"Nitromethane": {"CH3NO2": 1}}).model == "auto"
+    assert azeo.mixture("nitromethane", "benzene", groups={"Nitromethane": {"CH3NO2": 1}}).model == "auto"
     antoine = azeo.VapourPressure.antoine(8.07131, 1730.63, 233.426, unit="mmHg", celsius=True)
     mix = azeo.mixture("water", "ethanol", vapour_pressures={"H2O": antoine}, model="unifac-dortmund")
     assert mix.boiling_points[0] == pytest.approx(1730.63 / (8.07131 - np.log10(760)) - 233.426 + 273.15)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from chemicals import BVirial_Tsonopoulos
+from thermo import Chemical
 
 import azeo
 from azeo.equilibrium.component import GAS_CONSTANT
@@ -60,3 +61,18 @@ def test_steam_has_its_heat_of_vaporisation_beside_an_acid_that_pairs():
         mix = azeo.mixture("water", "acetic acid", pressure=f"{bar} bar")
         T = mix.boiling_points[0]
         assert mix.vapour_enthalpy([1, 0], T) - mix.liquid_enthalpy([1, 0], T) == pytest.approx(18.015 * heat, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "T", "kPa", "B", "v"),
+    [
+        ("butane", 360, 1170, -0.467, 0.118),
+        ("pentane", 360, 436, -0.753, 0.129),
+        ("propane", 330, 1983, -0.317, 0.101),
+        ("butane", 330, 590, -0.570, 0.108),
+    ],
+)
+def test_the_data_of_chapter_1_are_those_of_a_peer(name, T, kPa, B, v):
+    peer = Chemical(name, T=T, P=2e6)
+    litres = 1e3 * BVirial_Tsonopoulos(T, peer.Tc, peer.Pc, peer.omega), 1e3 * peer.Vml
+    assert (peer.Psat / 1e3, litres) == (pytest.approx(kPa, abs=0.6), pytest.approx((B, v), abs=6e-4))

@@ -410,26 +410,20 @@ def exercises(nb, states, modelled):
 
 
 def real_vapour(nb, states):
-    from chemicals import BVirial_Tsonopoulos
-    from thermo import Chemical
-
-    def corrected(names, P, T, psat, B, v):
-        peers = [Chemical(name, T=T, P=2e6) for name in names]
-        assert_allclose(psat, [c.Psat / 1e3 for c in peers], atol=0.6)
-        assert_allclose(B, [1e3 * BVirial_Tsonopoulos(T, c.Tc, c.Pc, c.omega) for c in peers], atol=6e-4)
-        assert_allclose(v, [1e3 * c.Vml for c in peers], atol=6e-4)
+    def corrected(P, T, psat, B, v):
+        """The tests of the virial vapour hold these data against thermo, which a chapter does without."""
         room, excess, ideal = np.subtract(v, B), P - np.array(psat), psat[0] / psat[1]
         factor = exp(-np.diff(ln_F := room * excess / (8.3145 * T))[0])
         return [ideal * factor, ideal, factor, ln_F, room, excess, 8.3145 * T]
 
     data = [700, 360, [1170, 436], [-0.467, -0.753], [0.118, 0.129]]
-    states("example-virial", found := corrected(("butane", "pentane"), *data), given=data)
+    states("example-virial", found := corrected(*data), given=data)
     assert abs(nb.pressed.T - 360) < 0.5 and abs(nb.pressed.K[0] / nb.pressed.K[1] - found[0]) < 0.04
     found_before = found[0]
     assert 1.15 < found[1] / found[0] < 1.25
     data = [1500, 330, [1983, 590], [-0.317, -0.570], [0.101, 0.108]]
     states("depropanizer", given=data)
-    states("depropanizer-solution", found := corrected(("propane", "butane"), *data), given=data)
+    states("depropanizer-solution", found := corrected(*data), given=data)
     assert azeo.check("1.9", found[0])
     states("virial-azeo-text", found_before, nb.pressed.x)
     states("trust", azeo.equilibrium.virial.HIGHEST_PRESSURE, given=[15, 0.857])
