@@ -278,8 +278,11 @@ class Mixture(Tabular):
         MixtureFileError
             The file cannot be written, or is in the way.
         """
-        contents = self.components, self.activity, self.pressure, self.excess_enthalpy, self._evidence
-        file_format.write(path, file_format.Contents(*contents), overwrite)
+        file_format.write(path, self._contents, overwrite)
+
+    @property
+    def _contents(self) -> file_format.Contents:
+        return file_format.Contents(self.components, self.activity, self.pressure, self.excess_enthalpy, self._evidence)
 
     def table(self) -> Table:
         rows = [[c.name, c.cas, celsius(T)] for c, T in zip(self.components, self.boiling_points, strict=True)]

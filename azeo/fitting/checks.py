@@ -140,8 +140,9 @@ def _shows_azeotrope(binary: Mixture, data: VLEData, at: float) -> bool:
         signs = [gain[side].tolist() for side in (x[inside] < at + 0.1, x[inside] > at - 0.1)]
         if all(signs) and min(min(signs[0]) * max(signs[1]), max(signs[0]) * min(signs[1])) <= 0:
             return True
+    margin = 2 * _scatter(binary, data, at)
     for level, pure in ((T, binary.boiling_points), (-T, -binary.boiling_points)):
-        ends = [level[data.x[:, i].argmax()] - 2 * _scatter(binary, data, at) for i in (0, 1)]
+        ends = [level[data.x[:, i].argmax()] - margin for i in (0, 1)]
         # A pure component that the set lacks boils where its correlation says, which is less sure.
         ends = [end if data.x[:, i].max() == 1 else max(end, pure[i] - _STEP) for i, end in enumerate(ends)]
         if level.min() < min(ends):

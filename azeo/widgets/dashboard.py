@@ -10,7 +10,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from ..equilibrium.file_format import MODELS, Contents, dumps
+from ..equilibrium.file_format import MODELS, dumps
 from ..errors import AzeoWarning, InvalidInput
 from ..files import csv_text
 from ..progress import QUIET
@@ -68,9 +68,7 @@ def make_view(settings: Settings, name: str, upload: bytes = b"") -> View:
     files = {
         "figure.png": figure.getvalue(),
         "table.csv": csv_text(rows).encode("utf-8-sig"),
-        "mixture.toml": dumps(
-            Contents(mix.components, mix.activity, mix.pressure, mix.excess_enthalpy, mix._evidence)
-        ).encode(),
+        "mixture.toml": dumps(mix._contents).encode(),
     }
     return View(f"{head}{body}\nprint(result)\n", tables, (*dict.fromkeys(str(w.message) for w in caught),), files)
 
