@@ -18,14 +18,18 @@ from .columns.feeds import Feed, SideDraw
 from .columns.profiles import section_profiles
 from .columns.sharp import direct_split, indirect_split
 from .columns.split import Split
+from .columns.streams import Stream, stream
 from .databank.conventions import pair_parameters
 from .databank.files import example_mixture, example_mixtures, load_mixture
 from .databank.lookup import component, mixture
 from .databank.made_up import constant_volatility
 from .databank.measurements import TieLineData, VLEData, azeotrope_data
 from .databank.reading import read_tie_lines, read_vle
+from .design.costs import Prices
 from .design.criterion import criterion
+from .design.design_column import design_column
 from .design.minimum_energy import minimum_energy
+from .design.specification import specify
 from .design.spread import energy_spread
 from .equilibrium.activity import NRTL, UNIQUAC, Ideal, Wilson
 from .equilibrium.component import Component, Dimerisation, Enthalpy, VapourPressure, Virial
@@ -78,7 +82,7 @@ from .synthesis.sequences import (
 )
 from .synthesis.solvents import SOLVENTS
 from .synthesis.synthesize import separation_structures, synthesize
-from .synthesis.units import Column, Decanter, Extractive, Mixer, Splitter, Stream
+from .synthesis.units import Column, Decanter, Extractive, Mixer, Splitter
 from .tables import Table
 from .topology.atlas import atlas
 from .topology.curves import residue_curves
@@ -89,6 +93,7 @@ from .topology.pressure import pressure_scan
 from .topology.singular_points import azeotropes, singular_points
 from .topology.sketch import sketch_maps
 from .topology.surface import boiling_surface
+from .units import in_units
 
 if TYPE_CHECKING:
     from .plots import plot

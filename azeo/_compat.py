@@ -43,7 +43,8 @@ NAMES = {  # By old module: old=new, where the new name has its own module if it
     "columns.pinch_tracing": "Trace=TracedBranch",
     "columns.simulation": "require_wet=require_positive_flows",
     "columns.stages": "Balances=MeshEquations settle=pseudo_transient",
-    "columns.starting": "landmarks=section_ends sweeps=theta_method slide=homotopy NEARLY=NEAR_STEADY",
+    "columns.starting": "landmarks=section_ends sweeps=theta_method slide=homotopy NEARLY=NEAR_STEADY "
+    "lengthened=restaged",
     "columns.tall": "Trial=TallColumn Search=TallColumns tall_limit=design.by_columns.tall_column_limit",
     "columns.walk": "walk=step_to_product",
     "equilibrium.binodal": "GapChart=TieLineChart gap_chart=tie_line_chart boil_by_chart=bubble_point_by_chart",
@@ -63,6 +64,7 @@ NAMES = {  # By old module: old=new, where the new name has its own module if it
     "shortcuts.feed_pinch": "by_stripping_line=shortcuts.stripping_line.by_stripping_line",
     "shortcuts.rbm": "Touch=ControllingPinches by_bodies=shortcuts.rectification_body.by_bodies",
     "synthesis.closure": "Loop=TearStreams",
+    "synthesis.units": "Stream=columns.streams.Stream",
     "synthesis.generate": "Draft=PartialStructure",
     "synthesis.screening": "strangers=foreign_components",
     "synthesis.structure": "Return=ProductRecycle Step=_compat.Step",

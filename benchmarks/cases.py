@@ -143,3 +143,17 @@ def known_split(k: int, seed: int = 0) -> Case:
         if case:
             return case
     raise RuntimeError(f"no case {k} was found")
+
+
+SOLVENTS = (
+    "water, methanol, ethanol, 1-propanol, isopropanol, 1-butanol, acetone, 2-butanone, methyl acetate, ethyl acetate, "
+    "hexane, heptane, cyclohexane, benzene, toluene, chloroform, dichloromethane, tetrahydrofuran, acetonitrile"
+)
+
+
+def random_solvents(k: int, seed: int, sizes: tuple[int, ...] = (3, 3, 4, 5)) -> tuple[list[str], Any, Any]:
+    """The names and the feed of case k, and its generator for further draws."""
+    rng = np.random.default_rng([seed, k])
+    names = rng.choice(SOLVENTS.split(", "), rng.choice(sizes), replace=False).tolist()
+    feed = 0.04 + rng.dirichlet(np.full(len(names), 2.0))
+    return names, feed / feed.sum(), rng

@@ -7,6 +7,7 @@ import warnings
 
 import azeo
 from azeo.databank.files import SHIPPED
+from azeo.databank.liquids import write_shipped
 from scripts import tao_fit
 from scripts.decanter_fit import fitted
 
@@ -42,6 +43,7 @@ def main() -> None:
         path = SHIPPED / f"{'_'.join(mix.names).replace(' ', '-')}.{mix.model}.toml"
         mix.save(path, overwrite=True)
         print(path.name)
+    write_shipped({c.cas for path in SHIPPED.glob("*.toml") for c in azeo.load_mixture(path).components})
 
 
 if __name__ == "__main__":

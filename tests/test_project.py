@@ -27,6 +27,7 @@ LAYERS = [
     "tables",
     "progress",
     "files",
+    "units",
     "numerics",
     "equilibrium",
     "databank",

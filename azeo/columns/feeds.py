@@ -21,7 +21,7 @@ class Feed(NamedTuple):
     Parameters
     ----------
     flows
-        Of each component, in any one molar unit.
+        Of each component, in order or by name, in any one molar unit.
     q
         The feed's liquid fraction: 1 for a saturated liquid, 0 for a saturated vapour.
     """
@@ -54,6 +54,17 @@ def feed_enthalpy(model: PhaseModel, z: Array, q: float) -> float:
     state = flash_at_fraction(model, z[:, None], np.array([vaporised]))
     flashed = vaporised * model.vapour_enthalpy(state.y, state.T) + (1 - vaporised) * state.liquid_enthalpy(model)
     return liquid + (float(flashed[0]) - liquid) * (1 - q) / vaporised
+
+
+def liquid_fraction(model: PhaseModel, z: Array, enthalpy: float) -> float:
+    """The q of a feed with this enthalpy: the inverse of ``feed_enthalpy``."""
+    from scipy.optimize import brentq
+
+    bubble, dew = feed_enthalpy(model, z, 1), feed_enthalpy(model, z, 0)
+    q = (dew - enthalpy) / (dew - bubble)
+    if 1e-9 < q < 1 - 1e-9:
+        return float(brentq(lambda q: feed_enthalpy(model, z, q) - enthalpy, 0, 1, xtol=1e-11))
+    return round(q, 9)
 
 
 @lru_cache(maxsize=64)

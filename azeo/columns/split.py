@@ -1,5 +1,6 @@
 """A Split: the feed and the two products of one column, with a closed balance."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,13 +11,14 @@ from numpy.typing import ArrayLike
 from ..equilibrium.bubble import bubble_point
 from ..equilibrium.component import store
 from ..equilibrium.dew import dew_point
-from ..equilibrium.inputs import NOTICEABLE, number, numbers, rounded_compositions
+from ..equilibrium.inputs import NOTICEABLE, by_name, number, numbers, rounded_compositions
 from ..equilibrium.mixture import Mixture, checked_mixture
 from ..errors import AdjustmentWarning, InvalidComposition, InvalidInput, UnbalancedSplit, warn
 from ..numerics import Array
 from ..tables import Table, Tabular, composition, fractions, listing
 from .decanter import tie_line
 from .feeds import fed_mixture, feed_enthalpy
+from .streams import SATURATED, thermal_state
 
 _MISMATCH = 0.0125
 """The most that a feed mole fraction may move to close the balance: what rounding to two decimals can cause."""
@@ -82,7 +84,7 @@ class Split(Tabular):
     mix
         The mixture.
     feed, distillate, bottoms
-        Mole fractions.
+        Mole fractions, in order or by name; or streams. A feed stream brings its own q.
     q
         The feed's liquid fraction: 1 for a saturated liquid, 0 for a saturated vapour. Above 1 it is subcooled and
         below 0 superheated, by that multiple of the heat between the two.
@@ -122,7 +124,7 @@ class Split(Tabular):
         feed: ArrayLike,
         distillate: ArrayLike | None = None,
         bottoms: ArrayLike | None = None,
-        q: float = 1.0,
+        q: float = SATURATED,
         decanter: bool = False,
         *,
         distillate_fraction: float | None = None,
@@ -147,7 +149,9 @@ class Split(Tabular):
             else number(distillate_fraction, "distillate_fraction", 1e-12, 1 - 1e-12)
         )
         if recoveries is not None and top is None and bottom is None and share is None:
-            up = numbers(recoveries, "the recoveries")
+            if isinstance(recoveries, Mapping) and len(recoveries) < z.size:
+                raise InvalidInput("a Split needs the recovery of every component. azeo.specify finds them from two.")
+            up = numbers(by_name(recoveries, names, "the recoveries", None), "the recoveries")
             if up.shape != z.shape or up.min() < 0 or up.max() > 1:
                 raise InvalidInput(f"the recoveries must be {z.size} fractions from 0 to 1, for {listing(names)}.")
             if not (up @ z > 0 and (1 - up) @ z > 0):
@@ -174,7 +178,7 @@ class Split(Tabular):
         for array in (balanced, top, bottom):
             array.setflags(write=False)
         store(self, mixture=mix, feed=balanced, distillate=top, bottoms=bottom, distillate_fraction=share)
-        store(self, q=number(q, "q", -5, 5), decanter=bool(decanter))
+        store(self, q=number(thermal_state(feed, q, mix), "q", -5, 5), decanter=bool(decanter))
         store(self, adjustments=tuple(text for size, text in changes if size > 1e-10))
 
     @property
@@ -223,5 +227,7 @@ class Split(Tabular):
 
 def checked_split(split: object) -> Split:
     if not isinstance(split, Split):
-        raise InvalidInput(f"expected an azeo.Split; got {split!r:.60}.")
+        raise InvalidInput(
+            f"expected an azeo.Split; got {split!r:.60}. That of a specification is azeo.minimum_energy(spec).split."
+        )
     return split

@@ -9,7 +9,8 @@ import numpy as np
 from ..equilibrium.activity import NRTL, UNIQUAC, ActivityModel, Wilson, sizes
 from ..equilibrium.component import GAS_CONSTANT
 from ..equilibrium.inputs import number
-from ..errors import InvalidInput, MissingParameter
+from ..equilibrium.typed import TYPED
+from ..errors import AdjustmentWarning, InvalidInput, MissingParameter, warn
 from ..tables import listing
 from .names import position, squeezed
 
@@ -59,14 +60,15 @@ def pair_parameters(
     model
         "nrtl", "uniquac" or "wilson".
     names
-        The components, in the mixture's order.
+        The substances that the parameters belong to, in the order of ``r``, ``q`` and ``volumes``. A mixture may list
+        them in any order, or hold only some.
     pairs
         For each pair of names, its parameters by their printed names.
     convention
         "aspen" has aij, aji, bij, ... with cij as NRTL's alpha. "dechema" and "chemsep" have A12, A21 and alpha12.
     unit
-        Of Aspen's temperature, by default "K"; or of the energies, such as "cal/mol" (DECHEMA's default), "J/mol" or
-        "K". ChemSep's files use several, so there it is required.
+        Of Aspen's temperature, by default "K"; or of the energies, such as "cal/mol", "J/mol" or "K". For DECHEMA
+        "cal/mol" is assumed, with a warning. ChemSep's files use several, so there it is required.
     r, q
         UNIQUAC's volume and area of each molecule.
     volumes
@@ -85,7 +87,7 @@ def pair_parameters(
     Examples
     --------
     >>> typed = {("ethanol", "water"): {"A12": -57.96, "A21": 1241.74, "alpha12": 0.2937}}
-    >>> round(pair_parameters("nrtl", ["water", "ethanol"], typed, "dechema").b[0][1], 1)
+    >>> round(pair_parameters("nrtl", ["water", "ethanol"], typed, "dechema", "cal/mol").b[0][1], 1)
     624.9
     """
     key, title = str(model).strip().lower(), _TITLES.get(squeezed(str(convention)))
@@ -94,7 +96,7 @@ def pair_parameters(
             "give 'nrtl', 'uniquac' or 'wilson'; a list of names; a dictionary of parameters for each pair of them; "
             "and 'aspen', 'dechema' or 'chemsep'."
         )
-    aspen, n = title == "Aspen Plus", len(names)
+    aspen, n, assumed = title == "Aspen Plus", len(names), not unit
     unit, units = unit or {"Aspen Plus": "K", "DECHEMA": "cal/mol"}.get(title), _DEGREES if aspen else _ENERGIES
     if (factor := units.get(squeezed(str(unit)).lstrip("°"))) is None:
         raise InvalidInput(f"pass unit= for {title}'s parameters: {listing(units, 'or')}.")
@@ -123,4 +125,7 @@ def pair_parameters(
         logs = np.log(sizes(extra.pop("volumes"), "the volumes", n))
         terms[0] = logs - logs[:, None]
     matrices = {letter: matrix for letter, matrix in zip("abcd", terms, strict=True) if matrix.any() or letter == "b"}
-    return PAIR_MODELS[key](**matrices, **extra, source=f"typed by the user in the convention of {title}, in {unit}")
+    if assumed and not aspen:
+        warn(f"{title}'s parameters are assumed to be in {unit}. Pass unit=, as tables also use K.", AdjustmentWarning)
+    source = f"{TYPED} in the convention of {title}, {'assumed to be ' * assumed}in {unit}"
+    return PAIR_MODELS[key](**matrices, **extra, source=source).belonging_to((str(name), "") for name in names)

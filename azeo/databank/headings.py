@@ -3,12 +3,10 @@
 import re
 from dataclasses import dataclass
 
-from ..equilibrium.inputs import PASCALS
-from ..tables import ZERO_CELSIUS
+from ..units import DEGREES, GAUGE, PRESSURES, degree
 
-KELVIN = {"K": (0.0, 1.0), "°C": (ZERO_CELSIUS, 1.0), "°F": (459.67, 5 / 9)}
-"""What to add to a temperature, and what to multiply the sum by."""
-_DEGREES = {"k": "K", "kelvin": "K", "c": "°C", "celsius": "°C", "f": "°F", "fahrenheit": "°F"}
+UNITS = {"T": {*DEGREES.values()}, "P": {*PRESSURES, *GAUGE}}
+"""Those that a heading may name."""
 _ASIDE = {"u", "uc", "sd", "std", "stdev", "sigma", "σ", "err", "error", "uncertainty", "dev", "deviation", "delta"}
 _ASIDE |= {"δ", "calc", "cal", "calculated", "model", "fit", "pred", "sat", "gamma", "γ", "density", "time", "ln"}
 _WORDS = {
@@ -43,19 +41,14 @@ class Heading:
     layer: str = ""
 
 
-def temperature_unit(text: str) -> str:
-    """ "K", "°C" or "°F", or else the text as it is. A degree sign may be garbled by a code page."""
-    return _DEGREES.get(re.sub(r"^(deg(rees?)?|o|[^a-z]|\s)+", "", text.strip().casefold()), text)
-
-
 def _measure(text: str, quantity: str, words: list[str]) -> Heading:
     rest = [w for w in words if w not in _WORDS[quantity] | _FILLERS | _WORDS["x"] | _WORDS["y"]]
     rest = rest[: rest.index("at")] if "at" in rest else rest
     if quantity == "T":
-        known = [unit for unit in map(temperature_unit, rest) if unit in KELVIN]
+        known = [unit for unit in map(degree, rest) if unit in UNITS[quantity]]
         known *= not any(word.isdigit() for word in rest)
     else:
-        known = [unit for unit in ["".join(rest).replace("psia", "psi").replace("psi", "psia")] if unit in PASCALS]
+        known = [unit for unit in ["".join(rest)] if unit in UNITS[quantity]]
     return Heading(text, quantity, known[0] if len(known) == 1 else " ".join(rest))
 
 

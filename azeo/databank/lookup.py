@@ -2,6 +2,7 @@
 
 import re
 import sys
+import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -13,8 +14,10 @@ from ..equilibrium.evidence import Pair
 from ..equilibrium.file_format import MODELS
 from ..equilibrium.inputs import pascals
 from ..equilibrium.mixture import Mixture, check_distinct, check_size
-from ..errors import InvalidInput, MissingParameter
+from ..equilibrium.typed import warn_if_contradicted
+from ..errors import AzeoError, AzeoWarning, InvalidInput, MissingParameter
 from ..tables import listing
+from .conventions import PAIR_MODELS
 from .files import example_mixture
 from .measured import Databank, corrected, shipped
 from .names import can_look_up, identify, squeezed
@@ -100,6 +103,17 @@ def _by_position(options: Mapping[str, Any] | None, what: str, labels: list[set[
     return placed
 
 
+def _checked(mix: Mixture) -> Mixture:
+    """A mixture with the user's own pair parameters, after any warning that they contradict measurements."""
+    if mix.model in PAIR_MODELS and can_look_up():
+        with suppress(AzeoError):
+            with warnings.catch_warnings(action="ignore", category=AzeoWarning):
+                activity, pairs = corrected(mix.components, {}, [], shipped())
+                known = Mixture(mix.components, activity, f"{mix.pressure!r} Pa", pairs=pairs)
+            warn_if_contradicted(mix, known)
+    return mix
+
+
 def mixture(
     *components: str | Component,
     pressure: float | str = 101_325.0,
@@ -178,7 +192,7 @@ def mixture(
             pure[i], unpaired = replace(pure[i], dimerisation=None), [*unpaired, one.name]
     pure = _under(vapour, pure, key == "auto")
     if isinstance(model, ActivityModel) and not groups:
-        return Mixture(pure, model, pressure)
+        return _checked(Mixture(pure, model, pressure))
 
     own_groups = {pure[i].name: value for i, value in _by_position(groups, "groups", labels).items()}
     if own_groups and (

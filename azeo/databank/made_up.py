@@ -41,7 +41,7 @@ def constant_volatility(
     [0.75, 0.25]
     """
     names, values = volatilities(alpha)
-    heats = numbers(latent_heats, "the latent heats")
+    heats = numbers(latent_heats, "the latent heats", kind="molar energy")
     if heats.shape not in ((), values.shape):
         raise InvalidInput(f"give one latent heat, or {values.size}.")
     return Mixture(

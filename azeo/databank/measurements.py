@@ -17,8 +17,8 @@ COLDEST = 150.0
 """A lower temperature in K is taken for a slip."""
 
 
-def _each(value: Any, what: str, rows: int) -> Array:
-    array = numbers(value, what)
+def _each(value: Any, what: str, rows: int, kind: str) -> Array:
+    array = numbers(value, what, kind=kind)
     if array.shape not in ((), (rows,)):
         raise InvalidInput(f"{what} must be one number, or one for each of the {rows} points; got {array.size}.")
     return array * np.ones(rows)
@@ -61,9 +61,10 @@ class VLEData(Tabular):
         if (shape := numbers(x, "x").shape)[1:] < (2,) or len(components) not in (0, shape[1]):
             raise InvalidInput("x needs a row for each point and a column for each component, and so do the names.")
         labels = [name or f"component {k + 1}" for k, name in enumerate(components or [""] * shape[1])]
-        P = _each(pascals(pressure) if np.ndim(pressure) == 0 else pressure, "the pressure", shape[0])
+        single = np.ndim(getattr(pressure, "magnitude", pressure)) == 0
+        P = _each(pascals(pressure) if single else pressure, "the pressure", shape[0], "pressure")
         store(self, x=compositions(x, labels, "x"), y=None if y is None else compositions(y, labels, "y"), pressure=P)
-        store(self, T=_each(T, "T", shape[0]), components=tuple(components or [""] * shape[1]))
+        store(self, T=_each(T, "T", shape[0], "temperature"), components=tuple(components or [""] * shape[1]))
         store(self, source=str(source), notes=tuple(notes))
         if self.y is not None and self.y.shape != shape:
             raise InvalidInput(f"x has {shape[0]} points and y has {len(self.y)}.")
@@ -119,17 +120,15 @@ class TieLineData(VLEData):
         return {"x′": self.liquids[:, 0], "x″": self.liquids[:, 1]} | ({} if self.y is None else {"y": self.y})
 
 
-def azeotrope_data(x: Mapping[str, float], T: float, pressure: float | str = 101_325.0) -> VLEData:
+def azeotrope_data(x: Mapping[str, float], T: float | str, pressure: float | str = 101_325.0) -> VLEData:
     """A measured azeotrope, homogeneous or heterogeneous, as data for ``fit``.
 
     Parameters
     ----------
     x
         Its mole fractions, by name.
-    T
-        In K.
-    pressure
-        In Pa, or as text with a unit such as "2 bar".
+    T, pressure
+        In K and in Pa, or as text with a unit such as "78.2 °C" and "2 bar".
 
     Returns
     -------
@@ -143,5 +142,5 @@ def azeotrope_data(x: Mapping[str, float], T: float, pressure: float | str = 101
     """
     if not isinstance(x, Mapping):
         raise InvalidInput("give the azeotrope as a dictionary of mole fractions by name.")
-    row = [list(x.values())]
+    row = [numbers(list(x.values()), "the azeotrope")]
     return VLEData(row, T, pressure, row, tuple(map(str, x)), f"the azeotrope {' + '.join(map(str, x))}")

@@ -9,21 +9,12 @@ from functools import cache
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
-from ..errors import AzeoError, MissingParameter, UnknownComponent
+from ..equilibrium.inputs import REGISTERS, place
+from ..errors import AdjustmentWarning, AzeoError, MissingParameter, UnknownComponent, warn
 from ..tables import listing
+from .usage import ABBREVIATIONS, ALSO, AMBIGUOUS, BLENDS, LOCANTS, SYSTEMATIC, TRIVIAL_NAMES
 
 MAX_LENGTH = 200
-_ABBREVIATIONS = {
-    "acn": "75-05-8",
-    "cpme": "5614-37-9",
-    "dcm": "75-09-2",
-    "dem": "462-95-3",
-    "etoac": "141-78-6",
-    "ipa": "67-63-0",
-    "mecn": "75-05-8",
-    "thf": "109-99-9",
-}
-"""Laboratory shorthand that the index lacks."""
 
 
 class Substance(NamedTuple):
@@ -103,22 +94,43 @@ def _suggestions(key: str) -> list[str]:
     return list(dict.fromkeys(near))[:3]
 
 
-def identify(name: str) -> Substance:
-    """The substance that a name, a synonym or a CAS number stands for, whatever its case and spacing."""
+def _doubt(key: str, entry: Any) -> str:
+    """Why a match in the index needs confirming, if it does. Many of its synonyms are wrong."""
+    own = squeezed(entry.common_name)
+    if key in (own, squeezed(entry.iupac_name), entry.formula.lower()) or key in TRIVIAL_NAMES:
+        return ""
+    if not SYSTEMATIC.fullmatch(key):
+        return "by a loose synonym"
+    if LOCANTS.match(key) or re.search(r"\d", key) or own in (f"1{key}", f"n{key}"):
+        return ""
+    bare = {other.common_name: squeezed(LOCANTS.sub("", other.common_name)) for other in _common()[1]}
+    isomers = sorted(name for name, stem in bare.items() if stem == key and name != entry.common_name)
+    return f"but it may also be {listing(isomers[:6], 'or')}" if isomers else ""
+
+
+def _matched(name: str) -> tuple[Substance, str]:
+    """The substance, and any reason to doubt that it is the one meant."""
     text = tidied(name)
-    key = squeezed(text)
+    key, label, doubt = squeezed(text), text.lower(), ""
     if not key or len(text) > MAX_LENGTH:
         raise UnknownComponent(f"a component's name must have 1 to {MAX_LENGTH} characters; got {name[:40]!r}.")
+    if BLENDS.search(label):
+        raise UnknownComponent(
+            f"{name!r} is a blend or a trade name, not one substance. Give the components that it holds, or the one "
+            "that is to stand for it."
+        )
+    if key in AMBIGUOUS:
+        raise UnknownComponent(f"{name!r} is ambiguous: it may be {listing(AMBIGUOUS[key], 'or')}. Write the name out.")
     if not can_look_up():
         raise MissingParameter(
             f"{name!r} cannot be looked up, because the packages thermo and chemicals are not installed here. Open a "
             "mixture file, or one of azeo.example_mixtures()."
         )
-    label = text.lower()
     if re.fullmatch(r"\d{2,7},\d\d,\d", key):
         entry, label = _by_cas(key.replace(",", "-")), ""
-    elif key in _ABBREVIATIONS:
-        entry, label = _by_cas(_ABBREVIATIONS[key]), ""
+    elif key in ABBREVIATIONS:
+        entry, label = _by_cas(ABBREVIATIONS[key]), ""
+        doubt = f"but it may also be {ALSO[key]}" if key in ALSO else ""
     elif not re.search("[a-z]", key):
         entry = None
     elif entry := _by_formula(text):
@@ -128,15 +140,36 @@ def identify(name: str) -> Substance:
         entry = index.get(label) or index.get(key)
         for spelling in (label, key, re.sub(r"(?<=\d) | (?=\d)", "-", label), label.replace(" ", "-")):
             entry = entry or _database().search_name(spelling)
+        doubt = _doubt(key, entry) if entry else ""
     if not entry:
         near = _suggestions(key)
         hint = f"Did you mean {listing(map(repr, near), 'or')}?" if near else "Try another name or the CAS number."
         raise UnknownComponent(f"{name!r} is not a known component. {hint}")
     # An ordinary synonym stays as typed. Shorthand, or a vague name such as "xylene", shows what it was taken to mean.
     usual = len(label) > 4 and label in map(str.lower, entry.synonyms) and key not in squeezed(entry.common_name)
-    return Substance(
-        label if usual else entry.common_name, entry.CASs, entry.common_name, entry.formula, entry.smiles, entry.MW
-    )
+    shown = label if usual else entry.common_name
+    return Substance(shown, entry.CASs, entry.common_name, entry.formula, entry.smiles, entry.MW), doubt
+
+
+def identify(name: str) -> Substance:
+    """The substance that a name, a synonym or a CAS number stands for, whatever its case and spacing."""
+    found, doubt = _matched(name)
+    if doubt:
+        taken = f"{name!r} is taken to be {found.common_name} (CAS {found.cas}), {doubt}"
+        warn(f"{taken}. If that is right, use that name or number.", AdjustmentWarning)
+    return found
+
+
+@cache
+def _registered(name: str) -> str:
+    """A letter or two, such as "B", is a label and not an element."""
+    try:
+        return _matched(name)[0].cas if len(name) > 2 or squeezed(name) in ABBREVIATIONS else ""
+    except AzeoError:
+        return ""
+
+
+REGISTERS.append(lambda name: _registered(name) if can_look_up() else "")
 
 
 def position(label: str, names: Sequence[str]) -> int | None:
@@ -149,12 +182,4 @@ def position(label: str, names: Sequence[str]) -> int | None:
     for key in (squeezed(label), f"n{squeezed(label)}", f"1{squeezed(label)}"):
         if key in keys:
             return keys.index(key)
-
-    def cas(name: str) -> str:
-        try:
-            return identify(name).cas
-        except AzeoError:
-            return name
-
-    numbers = [cas(name) for name in names]
-    return numbers.index(cas(label)) if cas(label) in numbers else None
+    return place(label, names)

@@ -15,10 +15,11 @@ from ..equilibrium.mixture import Mixture
 from ..errors import DataFileError, InvalidInput, UnknownComponent
 from ..numerics import Array
 from ..tables import listing
+from ..units import parsed
 from .measurements import COLDEST, TieLineData, VLEData
 from .names import identify, position, squeezed
 from .sheets import read_grid
-from .table import Columns
+from .table import HIGHEST, Columns
 
 Phase = dict[int | str, int]
 """The column of each component, which is known by its position or by its name."""
@@ -28,7 +29,7 @@ Phase = dict[int | str, int]
 class _Options:
     components: Sequence[str] | Mixture | None = None
     pressure: float | str | None = None
-    T: float | None = None
+    T: float | str | None = None
     temperature_unit: str | None = None
     pressure_unit: str | None = None
     basis: str | None = None
@@ -122,15 +123,24 @@ def _compositions(
 
 def _condition(table: Columns, quantity: str, options: _Options, name: str, needed: bool = True) -> Array | float:
     """T or the pressure: from a column, an argument, a title or the file's name."""
+    value, unit, argument, example = options.T, options.temperature_unit, "T", "T='50 °C'"
     if quantity == "P":
-        given, unit = None if options.pressure is None else pascals(options.pressure), options.pressure_unit
-        argument, example = "pressure", "pressure='101.3 kPa'"
-    else:
-        given, unit = None if options.T is None else number(options.T, "T, in K,", COLDEST), options.temperature_unit
-        argument, example = "T", "T=323.15, in K"
-    if (values := table.condition(quantity, unit)) is not None:
-        if given and np.abs(values / given - 1).max() > (0.01 if quantity == "P" else 1e-3):
-            raise DataFileError(f"its own column contradicts {argument}={given:g}. Leave that argument out.")
+        value, unit, argument, example = options.pressure, options.pressure_unit, "pressure", "pressure='101.3 kPa'"
+    values, given = table.condition(quantity, unit), None
+
+    def agrees(value: float) -> bool:
+        return values is not None and np.abs(values / value - 1).max() <= (0.01 if quantity == "P" else 1e-3)
+
+    if value is not None:
+        # The stated unit holds for a plain number too, unless the file's own column shows that it is in K or Pa.
+        if unit is not None and not parsed(value, argument) and not agrees(number(value, argument) or np.inf):
+            value = f"{number(value, argument)!r} {unit}"
+        given = pascals(value) if quantity == "P" else number(value, "T, in K,", COLDEST, kind="temperature")
+        if given > HIGHEST[quantity]:
+            raise DataFileError(f"{argument}={value!r} is far too high for a boiling liquid. Check its unit.")
+    if values is not None:
+        if given and not agrees(given):
+            raise DataFileError(f"its own column contradicts {argument}={value}. Leave that argument out.")
         return values
     if found := given or table.stated(quantity, name) or (not needed and 101_325.0):
         return found
@@ -158,7 +168,11 @@ def _read(path: str | os.PathLike[str], options: _Options, tie_lines: bool) -> A
                 "read_tie_lines two. Use the other, or pass header= with '' for the columns to pass over."
             )
         if not (tie_lines or any(table.headings[j].quantity in "TP" for j in table.used)):
-            raise DataFileError("it has no column of temperatures or of pressures. If it does, name it with header=.")
+            raise DataFileError(
+                "it has compositions alone, with no column of temperatures or of pressures. A model is fitted to "
+                "boiling points, so add each point's T, or its P if the data are isothermal. If the file has such a "
+                "column, name it with header=."
+            )
         T = _condition(table, "T", options, name)
         P = _condition(table, "P", options, name, bool(vapours) or not tie_lines) * np.ones(len(table.rows))
         found, names = _compositions(table, [*liquids.values(), *vapours], options, basis)
@@ -173,7 +187,7 @@ def read_vle(
     components: Sequence[str] | Mixture | None = None,
     *,
     pressure: float | str | None = None,
-    T: float | None = None,
+    T: float | str | None = None,
     temperature_unit: str | None = None,
     pressure_unit: str | None = None,
     basis: str | None = None,
@@ -182,7 +196,7 @@ def read_vle(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> VLEData:
-    """Txy, Pxy or T-x measurements from a CSV, TSV, text or xlsx file. Its header gives the columns and their units.
+    """Txy, Pxy or T-x measurements from a CSV, TSV, text, JSON or xlsx file, whose header gives the units.
 
     Parameters
     ----------
@@ -191,10 +205,10 @@ def read_vle(
     components
         The names in the order of x1, x2, ..., or a mixture.
     pressure, T
-        What was held constant, in Pa or with a unit, and in K. These and the rest are needed only where the file leaves
-        them open.
+        What was held constant: text with a unit, or a number in the unit stated below, or else in Pa and K. These and
+        the rest are needed only where the file leaves them open.
     temperature_unit, pressure_unit
-        Such as "°C" and "mmHg".
+        Such as "°C" and "mmHg", for the file's columns and for the two arguments above.
     basis, per_cent
         "mole" or "mass", and whether the compositions are in per cent.
     header

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import DataFileError, TooLarge
+from .json_points import json_rows
 
 MAX_BYTES, MAX_UNPACKED = 5_000_000, 50_000_000
 MAX_ROWS, MAX_COLUMNS = 20_000, 200
@@ -118,11 +119,11 @@ def _text_grid(text: str) -> Grid:
     return split(next(s for s, count in scores.items() if count > 0.6 * max(scores.values()) or s == " "), lines)
 
 
-def _cell_text(cell: Any) -> str:
-    if isinstance(cell.value, int | float) and not isinstance(cell.value, bool):
+def _value_text(value: Any, per_cent: bool = False) -> str:
+    if isinstance(value, int | float) and not isinstance(value, bool):
         # The exponent keeps a true number from being taken for text with a thousands mark.
-        return f"{100 * cell.value:.15e}%" if "%" in (cell.number_format or "") else f"{cell.value:.16e}"
-    return "" if cell.value is None else tidy(str(cell.value))
+        return f"{100 * value:.15e}%" if per_cent else f"{value:.16e}"
+    return "" if value is None else tidy(str(value))
 
 
 def _workbook_grid(data: bytes, sheet: str | None) -> Grid:
@@ -137,7 +138,7 @@ def _workbook_grid(data: bytes, sheet: str | None) -> Grid:
                 page.reset_dimensions()
                 grids[page.title] = rows = []
                 for row in page.iter_rows():
-                    rows.append([_cell_text(cell) for cell in row[:MAX_COLUMNS]])
+                    rows.append([_value_text(c.value, "%" in (c.number_format or "")) for c in row[:MAX_COLUMNS]])
                     if len(rows) > MAX_ROWS:
                         raise TooLarge(f"a sheet may have up to {MAX_ROWS:,} rows, and {page.title!r} has more.")
     except TooLarge:
@@ -153,7 +154,7 @@ def _workbook_grid(data: bytes, sheet: str | None) -> Grid:
 
 
 def read_grid(path: str | os.PathLike[str], encoding: str | None = None, sheet: str | None = None) -> Grid:
-    """The cells of a text file or a workbook. Its content says which it is, not its name."""
+    """The cells of a text file, a JSON file or a workbook. Its content says which it is, not its name."""
     try:
         with Path(path).expanduser().open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -163,4 +164,12 @@ def read_grid(path: str | os.PathLike[str], encoding: str | None = None, sheet: 
         raise TooLarge(f"{path} is larger than {MAX_BYTES:,} bytes, the limit for a data file.")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise DataFileError("it is an old xls workbook, or has a password. Save it as CSV or xlsx.")
-    return _workbook_grid(data, sheet) if data.startswith(b"PK\x03\x04") else _text_grid(_decoded(data, encoding))
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook_grid(data, sheet)
+    text = _decoded(data, encoding)
+    if not re.match(r'\s*(\{\s*["}]|\[\s*[\[{])', text):
+        return _text_grid(text)
+    rows = json_rows(text)
+    if len(rows) > MAX_ROWS:
+        raise TooLarge(f"a data file may have up to {MAX_ROWS:,} rows, and this has {len(rows):,}.")
+    return [[_value_text(value) for value in row[:MAX_COLUMNS]] for row in rows]

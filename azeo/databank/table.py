@@ -7,17 +7,19 @@ from typing import NoReturn
 
 import numpy as np
 
-from ..equilibrium.inputs import PASCALS
 from ..errors import AdjustmentWarning, DataFileError, warn
 from ..numerics import Array
 from ..tables import listing
-from .headings import KELVIN, Heading, heading, temperature_unit
+from ..units import converted, degree
+from .headings import UNITS, Heading, heading
 from .measurements import COLDEST
 from .sheets import Grid, decimal_mark, is_number, to_number
 
+HIGHEST = {"T": 900.0, "P": 3e7}
+"""In K and Pa. A higher value is taken for a slip of the unit."""
 _SUMMARY = re.compile(r"(?i)(sub|grand )?totals?|sum|mean|average|min|max")
 _STATED = {
-    "P": "|".join(sorted(PASCALS, key=len, reverse=True)),
+    "P": "|".join(sorted(UNITS["P"], key=len, reverse=True)),
     "T": r"k|(?:deg ?|[^\x00-\x7f])?c",
 }
 
@@ -37,7 +39,7 @@ def _header(grid: Grid) -> tuple[int, int, list[str]]:
         """How much a row says, if it says anything of a composition."""
         found = [h for h in map(heading, cells) if h.quantity]
         enough = len(found) > 1 and any(h.quantity in "xw" for h in found)
-        return enough * sum(3 + bool(h.unit in KELVIN or h.unit in PASCALS) + h.per_cent for h in found)
+        return enough * sum(3 + bool(h.unit in UNITS.get(h.quantity, ())) + h.per_cent for h in found)
 
     def is_text(k: int) -> bool:
         return 0 <= k < len(grid) and any(grid[k]) and sum(map(is_number, grid[k])) < 2
@@ -144,9 +146,9 @@ class Columns:
     def _converted(self, j: int, unit: str | None) -> Array:
         h: Heading = self.headings[j]
         values, is_T, confirmed = self.numbers(j), h.quantity == "T", unit is not None
-        known, argument = (KELVIN, "temperature_unit") if is_T else (PASCALS, "pressure_unit")
-        unit = h.unit if unit is None else temperature_unit(str(unit)) if is_T else str(unit).strip().casefold()
-        if h.unit in known and unit != h.unit:
+        known, argument = UNITS[h.quantity], "temperature_unit" if is_T else "pressure_unit"
+        unit = h.unit if unit is None else degree(str(unit)) if is_T else str(unit).strip().casefold()
+        if h.unit in known and converted(1.0, unit, h.unit) != 1:
             raise DataFileError(f"{argument}= contradicts {h.text!r}. To correct the file, pass header=.")
         low, high = (273, 500) if is_T else (5000, 5e6)
         if not unit and low <= np.median(values) <= high:
@@ -158,17 +160,18 @@ class Columns:
         if not is_T:
             if unit == "pa" and not confirmed and np.median(values) < 1000:
                 raise DataFileError(f"{h.text!r} is a very deep vacuum. If that is right, pass pressure_unit='Pa'.")
-            self.require(values > 0, j, "is not a pressure")
-            self.require(values * PASCALS[unit] < 3e7, j, "is above 300 bar; check the unit")
-            return values * PASCALS[unit]
-        T = (values + KELVIN[unit][0]) * KELVIN[unit][1]
-        self.require((T > COLDEST) & (T < 900), j, f"is no boiling point in {unit}")
+            P = converted(values, unit, "Pa")
+            self.require(P > 0, j, "is not a pressure")
+            self.require(HIGHEST["P"] > P, j, "is above 300 bar; check the unit")
+            return P
+        T = converted(values, unit, "K")
+        self.require((T > COLDEST) & (HIGHEST["T"] > T), j, f"is no boiling point in {unit}")
         return T
 
     def condition(self, quantity: str, unit: str | None) -> Array | None:
         """The temperatures or the pressures, if a column has them. Of several such columns, the first with a unit."""
         found = [j for j in self.used if self.headings[j].quantity == quantity]
-        clear = [j for j in found if self.headings[j].unit in (KELVIN if quantity == "T" else PASCALS)]
+        clear = [j for j in found if self.headings[j].unit in UNITS[quantity]]
         values = [self._converted(j, unit) for j in clear or found]
         if any(np.abs(other / values[0] - 1).max() > 1e-3 for other in values[1:]):
             names = listing(repr(self.headings[j].text) for j in clear or found)
@@ -192,7 +195,5 @@ class Columns:
             if (minus and place != "the title") or (unit == "pa" and value < 1000) or re.search(r",\d{3}$", digits):
                 return None
             self.notes.append(f"The {'pressure' if quantity == 'P' else 'temperature'} is from {place}: {said}.")
-            if quantity == "P":
-                return value * PASCALS[unit]
-            return (-value if minus else value) + KELVIN[temperature_unit(unit)][0]
+            return converted(-value if minus and quantity == "T" else value, unit, "K" if quantity == "T" else "Pa")
         return None

@@ -19,13 +19,14 @@ from ..progress import progress
 from ..rigorous.infinite_stages import NOTICEABLE, Limit, infinite_stage_limit
 from ..rigorous.mesh import BOILUP, BOTTOMS, DUTY, MeshEquations
 from ..rigorous.result import described
+from ..rigorous.specified import gaps_of
 from ..rigorous.tall_columns import TallColumns
 from ..tables import composition
 
 
 def plateaus(balance: Balance, column: MeshEquations, reflux: float) -> tuple[Pinch, ...]:
     """The zones of a tall column in which the trays do nothing, apart from those at its ends."""
-    x, feed = column.stages.x, len(column.gain) // 2
+    x, feed = column.stages.x, int(gaps_of(column)[0])
     change, rows = np.abs(np.diff(x, axis=0)).max(axis=1), list[int]()
     for first, last, end in ((1, feed, x[1]), (feed, change.size, x[-1])):
         seen = [end]
@@ -43,9 +44,7 @@ def plateaus(balance: Balance, column: MeshEquations, reflux: float) -> tuple[Pi
     return pinches_at(balance, (at >= feed).astype(int), column.stages.equilibrium[at], reflux)
 
 
-def _control(limit: Limit, pinches: tuple[Pinch, ...], feed_tray: Array) -> str:
-    if limit.column.least > 0.99 * limit.reflux:
-        return "the decanter, which must return all of its other liquid"
+def controlling(pinches: tuple[Pinch, ...], feed_tray: Array) -> str:
     parts = []
     for pinch in pinches:
         if np.abs(pinch.x - feed_tray).max() < 5e-3:
@@ -80,7 +79,8 @@ def from_limit(balance: Balance, limit: Limit) -> MinimumEnergy:
     if limit.reflux <= 1.02 * balance.lowest + 1e-3:
         reflux, control, notes = balance.lowest, no_reflux_needed(balance), []
     else:
-        reflux, control = limit.reflux, limit.tangent or _control(limit, pinches, column.x[last.stages - 1])
+        decanter = "the decanter, which must return all of its other liquid" * bool(last.least > 0.99 * limit.reflux)
+        reflux, control = limit.reflux, limit.tangent or decanter or controlling(pinches, column.x[last.stages - 1])
         notes = [
             f"From columns of up to {column.stages} stages, which make these products within {limit.mismatch:.0e}."
         ]

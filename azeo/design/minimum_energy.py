@@ -20,6 +20,8 @@ from ..tables import listing
 from .auto import automatic
 from .by_columns import by_tall_columns
 from .safeguards import Method, as_it_was_published, require_real_column, with_known_limits
+from .specification import Specification
+from .specified_minimum import of_specification
 
 METHODS: dict[str, Method] = {
     "auto": automatic,
@@ -43,14 +45,19 @@ _CRITERIA = "zvc", "mac", "eigenvalue", "ssl", "fpm", "fam"
 
 
 def minimum_energy(
-    split: Split, method: str = "auto", constant_molar_overflow: bool = False, *, as_published: bool = False
+    split: Split | Specification,
+    method: str = "auto",
+    constant_molar_overflow: bool = False,
+    *,
+    as_published: bool = False,
 ) -> MinimumEnergy:
     """The least reflux ratio and reboiler duty with which a column of infinitely many stages makes a split.
 
     Parameters
     ----------
     split
-        The feed and the products.
+        The feed and the products; or a specification, whose products are found by rigorous columns and are in the
+        result's ``split``. A shortcut then works on those.
     method
         "auto", which rigorous columns check; "rigorous"; or the shortcut "underwood", "z-simplex", "reversible", "bvm",
         "zvc", "mac", "eigenvalue", "ssl", "rbm", "fpm" or "fam".
@@ -89,9 +96,14 @@ def minimum_energy(
         raise MethodNotApplicable(
             f"there is no method {method!r} in this version; choose {listing(map(repr, METHODS), 'or')}."
         )
-    arguments, refined = (checked_split(split), bool(constant_molar_overflow)), _REFINED.get(key, METHODS[key])
     if as_published and key == "auto":
         raise InvalidInput("'auto' is azeo's own procedure. With as_published=True, name a method such as 'zvc'.")
+    if isinstance(split, Specification):
+        found = of_specification(split, bool(constant_molar_overflow))
+        if key in ("auto", "rigorous"):
+            return found
+        split = found.split
+    arguments, refined = (checked_split(split), bool(constant_molar_overflow)), _REFINED.get(key, METHODS[key])
     if as_published:
         result = METHODS[key](*arguments)
         return as_it_was_published(balance_of(*arguments), result)

@@ -4,7 +4,8 @@ Matrices are in the order of the mixture's components, with row i and column j h
 builds one matrix from ``a + b / T + c ln T + d T``, with T in K; terms that are left out are zero.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -84,6 +85,13 @@ class ActivityModel:
     title: ClassVar[str]
     can_split: ClassVar[bool] = True
     source: str
+    substances: tuple[tuple[str, str], ...] = ()
+    """The name and any CAS number of what each row is for, if known. A mixture goes by these, not by position."""
+
+    def belonging_to(self, substances: Iterable[tuple[str, str]]) -> Self:
+        labelled = copy(self)
+        store(labelled, substances=tuple(substances))
+        return labelled
 
     @property
     def size(self) -> int | None:

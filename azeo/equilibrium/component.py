@@ -13,6 +13,8 @@ from .inputs import number, numbers, pascals, positive
 GAS_CONSTANT = 8.314462618
 T_REFERENCE = 298.15
 FROM_USER = "given by the user"
+_KINDS = dict.fromkeys(["T", "T_min", "T_max", "critical_temperature"], "temperature")
+_KINDS |= {"critical_pressure": "pressure", "heat_of_vaporisation": "molar energy", "molar_mass": "molar mass"}
 
 
 def store(record: Any, **values: Any) -> None:
@@ -25,7 +27,8 @@ def store_floats(record: Any) -> None:
     for field in fields(record):
         value = getattr(record, field.name)
         if field.type is float or (field.type == float | None and value is not None):
-            store(record, **{field.name: number(value, f"{field.name} of {type(record).__name__}")})
+            what, kind = f"{field.name} of {type(record).__name__}", _KINDS.get(field.name, "fraction")
+            store(record, **{field.name: number(value, what, kind=kind)})
         elif field.type is str and not isinstance(value, str):
             raise InvalidInput(f"{field.name} of {type(record).__name__} must be text; got {value!r}.")
 
@@ -86,7 +89,7 @@ class VapourPressure:
 
     def __call__(self, T: ArrayLike) -> Array:
         """The vapour pressure in Pa."""
-        T = numbers(T, "the temperature")
+        T = numbers(T, "the temperature", kind="temperature")
         return np.exp(self.A + self.B / (T + self.C) + self.D * T + self.E * np.log(T) + self.F * T**self.G)
 
 

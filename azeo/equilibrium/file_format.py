@@ -119,7 +119,7 @@ def loads(text: str) -> Contents:
         raise MixtureFileError("excess_enthalpy must be true or false.")
     tables = _listed(document["components"], "components")
     components = tuple(_record(Component, table, f"component {i}") for i, table in enumerate(tables, start=1))
-    pressure = positive(document["pressure"], "the pressure")
+    pressure = positive(document["pressure"], "the pressure", "pressure")
     pairs = tuple(_record(Pair, table, "a pair") for table in _listed(document.get("pairs", []), "pairs"))
     if strays := [name for pair in pairs for name in pair.names if name not in [c.name for c in components]]:
         raise MixtureFileError(f"[[pairs]] names {strays[0]!r}, which is not one of the components.")

@@ -1,7 +1,6 @@
 """Checks of what users pass in, each with a message that names the likely slip."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from ..errors import AdjustmentWarning, InvalidComposition, InvalidInput, TooLarge, warn
 from ..numerics import Array
 from ..tables import listing
+from ..units import in_si, parsed
 
 MAX_COMPOSITIONS = 1_000_000
 MAX_VOLATILITIES = 100
@@ -17,12 +17,13 @@ ROUNDING = 0.0201
 NOTICEABLE = 1e-3
 """Adjustments above this get a warning."""
 
-PASCALS = {"pa": 1.0, "hpa": 1e2, "kpa": 1e3, "mpa": 1e6, "mbar": 1e2, "bar": 1e5, "atm": 101_325.0}
-PASCALS |= {"mmhg": 101_325.0 / 760, "torr": 101_325.0 / 760, "psia": 6894.757293168}
+REGISTERS: list[Callable[[str], str]] = []
+"""Each gives the CAS number that a name firmly stands for, or "". The databank, a layer below, adds its own."""
 
 
-def numbers(value: Any, what: str, error: type[InvalidInput] = InvalidInput) -> Array:
-    """``value`` as a new array of finite floats."""
+def numbers(value: Any, what: str, error: type[InvalidInput] = InvalidInput, kind: str = "fraction") -> Array:
+    """``value`` as a new array of finite floats, in the SI unit of one of the ``units.KINDS``."""
+    value = in_si(value, what, kind)
     try:
         array = np.asarray(value)
         if array.dtype.kind not in "iufO":
@@ -35,9 +36,9 @@ def numbers(value: Any, what: str, error: type[InvalidInput] = InvalidInput) -> 
     return array
 
 
-def number(value: Any, what: str, low: float = -np.inf, high: float = np.inf) -> float:
+def number(value: Any, what: str, low: float = -np.inf, high: float = np.inf, kind: str = "fraction") -> float:
     """``value`` as one finite float from ``low`` to ``high``."""
-    array = numbers(value, what)
+    array = numbers(value, what, kind=kind)
     if array.ndim:
         raise InvalidInput(f"{what} must be one number, not {array.size}.")
     if not low <= array <= high:
@@ -46,8 +47,8 @@ def number(value: Any, what: str, low: float = -np.inf, high: float = np.inf) ->
     return float(array)
 
 
-def positive(value: Any, what: str) -> float:
-    if (result := number(value, what)) <= 0:
+def positive(value: Any, what: str, kind: str = "fraction") -> float:
+    if (result := number(value, what, kind=kind)) <= 0:
         raise InvalidInput(f"{what} must be positive; got {result:g}.")
     return result
 
@@ -62,12 +63,50 @@ def count(value: Any, what: str, low: int, high: int) -> int:
     return int(result)
 
 
+def cas_number(name: str) -> str:
+    return next(filter(None, (register(name) for register in REGISTERS)), "")
+
+
+def place(label: Any, names: Sequence[str]) -> int | None:
+    """Which of the names a label stands for: itself in any case, or else a synonym, an abbreviation or a CAS number."""
+    text, folded = str(label).strip(), [name.casefold() for name in names]
+    if text in names or text.casefold() in folded:
+        return names.index(text) if text in names else folded.index(text.casefold())
+    cas = cas_number(text)
+    return next((i for i, name in enumerate(names) if cas and cas_number(name) == cas), None)
+
+
+def by_name(value: Any, names: Sequence[str], what: str, absent: Any = 0.0, amounts: str = "x") -> Any:
+    """Values by name as a list in the order of ``names``, or rows of them; anything else as it is.
+
+    A stream gives its ``amounts``, "x" or "flows". pandas objects go by their labels, if those are the names.
+    """
+    if hasattr(value, "flows") and hasattr(value, "x"):
+        if not hasattr(value, "mixture"):
+            return getattr(value, amounts)
+        value = {name: v for name, v in zip(value.mixture.names, getattr(value, amounts), strict=True) if v}
+    elif hasattr(value, "to_dict") and all(isinstance(k, str) and place(k, names) is not None for k in value.keys()):  # noqa: SIM118
+        value = value.to_dict("records") if value.ndim == 2 else value.to_dict()
+    if isinstance(value, list | tuple) and any(isinstance(row, Mapping) or hasattr(row, "flows") for row in value):
+        return [in_si(by_name(row, names, what, absent, amounts), what, "fraction") for row in value]
+    if not isinstance(value, Mapping):
+        return value
+    placed: dict[int, Any] = {}
+    for label, amount in value.items():
+        if (i := place(label, names)) is None:
+            raise InvalidComposition(f"{what} names {label!r}, which is not in this mixture of {listing(names)}.")
+        if i in placed:
+            raise InvalidComposition(f"{what} names {names[i]} twice.")
+        placed[i] = amount
+    return [placed.get(i, absent) for i in range(len(names))]
+
+
 def rounded_compositions(value: Any, names: Sequence[str], what: str) -> tuple[Array, Array]:
     """Checked and normalised mole fractions of shape (n,) or (m, n), and the sums that they had."""
     rows = value.shape[0] if isinstance(value, np.ndarray) and value.ndim else 0
     if max(rows, len(value) if isinstance(value, list | tuple) else 0) > MAX_COMPOSITIONS:
         raise TooLarge(f"{what} has more than {MAX_COMPOSITIONS:,} rows, the limit for one call. Pass it in parts.")
-    x = numbers(value, what, InvalidComposition)
+    x = numbers(by_name(value, names, what), what, InvalidComposition)
     if x.ndim not in (1, 2) or x.shape[-1] != len(names) or not x.size:
         raise InvalidComposition(
             f"{what} needs {len(names)} mole fractions, for {listing(names)}, or rows of {len(names)}; "
@@ -123,16 +162,8 @@ def pascals(pressure: Any) -> float:
     >>> pascals("1.5 bar")
     150000.0
     """
-    if isinstance(pressure, str):
-        match = re.fullmatch(r"\s*(\d*\.?\d+(?:[eE][-+]?\d+)?)\s*([A-Za-z]+)\s*", pressure)
-        if not match or match[2].lower() not in PASCALS:
-            raise InvalidInput(
-                f"the pressure {pressure!r} is not understood. Give a number in Pa, or text such as '1.013 bar' with "
-                "one of Pa, hPa, kPa, MPa, mbar, bar, atm, mmHg, Torr or psia."
-            )
-        return positive(float(match[1]) * PASCALS[match[2].lower()], "the pressure")
-    P = positive(pressure, "the pressure")
-    if P <= 1000 or 1013 <= P <= 1013.25:
+    P = positive(pressure, "the pressure", "pressure")
+    if (P <= 1000 or 1013 <= P <= 1013.25) and not parsed(pressure, "the pressure"):
         unit = "bar" if P < 30 else "mmHg" if P == 760 else "mbar" if P > 1000 else "kPa"
         raise InvalidInput(
             f"the pressure is in Pa, and {P:g} looks like {unit}. Write pressure='{P:g} {unit}', or "

@@ -29,16 +29,17 @@ from . import batch, file_format
 from .activity import ActivityModel, Ideal
 from .binodal import tie_line_chart
 from .bubble import SaturatedLiquid, bubble_point
-from .component import Component, store
+from .component import FROM_USER, Component, store
 from .dew import dew_point
 from .evidence import Pair, Pairs, every_pair, recorded
 from .flash import flash_at_fraction, flash_at_temperature
-from .inputs import compositions, count, number, numbers, pascals
+from .inputs import compositions, count, number, numbers, pascals, place
 from .liquids import split_liquid
 from .model import PhaseModel, normalised
 from .results import BinaryDiagram, Binodal, Flash, LiquidSplit, MiscibilityGap, Saturation, Stability
 from .stability import UNSTABLE, tangent_plane_test
 from .tie_lines import binary_tie_lines
+from .typed import TYPED, in_order_of, warn_if_contradicted
 from .virial import HIGHEST_PRESSURE, HIGHEST_TEMPERATURE
 
 MAX_COMPONENTS = 20
@@ -109,7 +110,7 @@ class Mixture(Tabular):
     r"""Components and an activity model at one pressure. ``azeo.mixture`` makes one from names.
 
     A mixture cannot be changed, and can be compared, pickled and saved. Its methods take mole fractions of shape (n,)
-    or (m, n), and temperatures in K that are one number or m of them. With an ideal vapour, equilibrium is the
+    or (m, n) or by name, and one or m temperatures, in K or with a unit. With an ideal vapour, equilibrium is the
     modified Raoult's law:
 
     .. math:: y_i P = x_i \gamma_i(x, T) P_i^\text{sat}(T)
@@ -161,6 +162,7 @@ class Mixture(Tabular):
             raise InvalidInput(
                 "Mixture takes azeo.Component objects and an activity model. For names, use azeo.mixture."
             )
+        activity = in_order_of(components, activity)
         store(self, components=tuple(components), activity=activity, pressure=pascals(pressure))
         if not all(isinstance(pair, Pair) for pair in pairs):
             raise InvalidInput("pairs takes the pairs of another mixture.")
@@ -248,7 +250,10 @@ class Mixture(Tabular):
 
     def with_model(self, activity: ActivityModel) -> Mixture:
         """The same components and pressure under another liquid model."""
-        return Mixture(self.components, activity, f"{self.pressure!r} Pa", excess_enthalpy=self.excess_enthalpy)
+        mix = Mixture(self.components, activity, f"{self.pressure!r} Pa", excess_enthalpy=self.excess_enthalpy)
+        if self._evidence and getattr(activity, "source", "").startswith((TYPED, FROM_USER)):
+            warn_if_contradicted(mix, self)
+        return mix
 
     def subset(self, *components: str | int) -> Mixture:
         """The mixture of some of these components, given by name or position, in the order given."""
@@ -257,10 +262,12 @@ class Mixture(Tabular):
         return self._derived([self.components[i] for i in keep], self.activity.subset(keep), f"{self.pressure!r} Pa")
 
     def index(self, component: str | int) -> int:
-        """The position of a component, given by name, CAS number or position."""
+        """The position of a component, given by name, synonym, CAS number or position."""
         for i, candidate in enumerate(self.components):
             if str(component).strip().casefold() in (str(i), candidate.name.casefold(), candidate.cas or None):
                 return i
+        if isinstance(component, str) and (synonym := place(component, self.names)) is not None:
+            return synonym
         raise InvalidInput(f"{component!r} is not in this mixture of {listing(self.names)}.")
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -302,7 +309,7 @@ class Mixture(Tabular):
         return Table(title, ["component", "CAS", "boils at / °C"], rows, notes)
 
     def _temperatures(self, T: ArrayLike) -> Array:
-        T = numbers(T, "the temperature")
+        T = numbers(T, "the temperature", kind="temperature")
         coldest = 0.45 * min(self._phases.boiling_points)
         hottest = max(c.critical_temperature or 2000 for c in self.components)
         if T.size and T.min() < coldest:
@@ -332,6 +339,20 @@ class Mixture(Tabular):
     def _split(self, z: Array, T: Array) -> dict[str, Array]:
         liquids, fractions = split_liquid(self._phases, z, T).ordered(self._phases, z)
         return {"T": T, "z": z, "heterogeneous": fractions[1] > 0, "liquids": liquids, "fractions": fractions}
+
+    def _vaporised(self, z: Array, vaporised: Array, state: SaturatedLiquid | None = None) -> dict[str, Array]:
+        result = self._describe(flash_at_fraction(self._phases, z, vaporised) if state is None else state)
+        return result | {"z": z, "vapour_fraction": vaporised, "fractions": result["fractions"] * (1 - vaporised)}
+
+    def _flash(self, z: Array, T: Array) -> dict[str, Array]:
+        state, vaporised = flash_at_temperature(self._phases, z, T)
+        result = self._vaporised(z, vaporised, state) | {"T": T}
+        if (cold := vaporised == 0).any():
+            liquid = self._split(z[:, cold], T[cold])
+            for key in ("heterogeneous", "liquids", "fractions"):
+                result[key] = result[key].copy()
+                result[key][..., cold] = liquid[key]
+        return result
 
     def bubble_point(self, x: ArrayLike) -> Saturation:
         r"""Where a liquid starts to boil: :math:`\sum_i K_i x_i = 1`.
@@ -420,28 +441,14 @@ class Mixture(Tabular):
             The phases and their amounts.
         """
 
-        def by_fraction(z: Array, vaporised: Array, state: SaturatedLiquid | None = None) -> dict[str, Array]:
-            result = self._describe(flash_at_fraction(self._phases, z, vaporised) if state is None else state)
-            return result | {"z": z, "vapour_fraction": vaporised, "fractions": result["fractions"] * (1 - vaporised)}
-
-        def by_temperature(z: Array, T: Array) -> dict[str, Array]:
-            state, vaporised = flash_at_temperature(self._phases, z, T)
-            result = by_fraction(z, vaporised, state) | {"T": T}
-            if (cold := vaporised == 0).any():
-                liquid = self._split(z[:, cold], T[cold])
-                for key in ("heterogeneous", "liquids", "fractions"):
-                    result[key] = result[key].copy()
-                    result[key][..., cold] = liquid[key]
-            return result
-
         if T is not None and vapour_fraction is None:
-            return Flash(self, **self._solve(by_temperature, z, self._temperatures(T)))
+            return Flash(self, **self._solve(self._flash, z, self._temperatures(T)))
         if T is not None or vapour_fraction is None:
             raise InvalidInput("a flash needs either T or vapour_fraction, and not both.")
         vaporised = numbers(vapour_fraction, "the vapour fraction")
         if ((vaporised < 0) | (vaporised > 1)).any():
             raise InvalidInput("the vapour fraction must be between 0 and 1.")
-        return Flash(self, **self._solve(by_fraction, z, vaporised))
+        return Flash(self, **self._solve(self._vaporised, z, vaporised))
 
     def _property(self, function: Callable[[Array, Array], Array], x: ArrayLike, T: ArrayLike) -> Any:
         return self._solve(lambda x, T: {"value": function(x, T)}, x, self._temperatures(T))["value"]

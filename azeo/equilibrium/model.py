@@ -137,6 +137,11 @@ class PhaseModel:
                 break
         return (P + s * s) / (1 + 2 * k * s), 2 * k * s / (1 + 2 * k * s)
 
+    def compressibility(self, y: Array, T: Array) -> Array:
+        """P v / (R T) of a vapour, in which a dimer counts as two moles."""
+        Z = 1 - 0.5 * (y * self._monomers(y, T)[1]).sum(axis=0) if self.dimerises else np.ones(T.size)
+        return Z * self.real_gas.compressibility(y, T) if self.real_gas else Z
+
     def ln_vapour_activity(self, y: Array, T: Array) -> Array:
         """``ln(x gamma / y)`` of any liquid in equilibrium with the vapour y."""
         fugacity = self._monomers(y, T)[0] if self.dimerises else self.pressure

@@ -84,6 +84,11 @@ class VirialVapour:
         ln_f += own[1] * np.sqrt(np.minimum(beta, _LARGEST, out=beta), out=beta) + own[0]
         return ln_f
 
+    def compressibility(self, y: Array, T: Array) -> Array:
+        """From Z = 1 + B / v, with the square root of -B averaged over the components."""
+        u = (y * np.sqrt(np.clip(self._pressure * self._beta @ (1 / T) ** _POWERS, 0, _LARGEST))).sum(axis=0) ** 2
+        return 0.5 + np.sqrt(np.maximum(0.25 - u, 0))
+
     def _critical_line(self, P: Array | float, own: Array) -> tuple[Array, Array]:
         """The level and the slope of each ln f against -1/T, at its critical temperature."""
         ends = np.zeros(own.shape)

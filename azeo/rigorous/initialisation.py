@@ -19,7 +19,6 @@ from .mesh import (
     DISTILLATE,
     DUTY,
     FLOWS,
-    NEWTON,
     ONE,
     REFLUX,
     Layout,
@@ -37,28 +36,32 @@ _SHORT = 20
 
 
 def section_ends(layout: Layout) -> Array:
-    """The two ends, and every stage with a feed, a draw or an exchanger."""
+    """The two ends, and between them every stage with a feed, a draw or an exchanger. A fed reboiler counts twice."""
     special = np.abs(np.hstack([layout.inflow, layout.draws])).sum(axis=1) > 0
-    special[[0, -1]] = True
-    return np.flatnonzero(special)
+    return np.concatenate([[0], 1 + np.flatnonzero(special[1:]), [special.size - 1]])
 
 
 def resized(layout: Layout, gaps: Array) -> Layout:
     """The same column with these distances between the ends of its sections."""
-    old, new = section_ends(layout), np.concatenate([[0], np.cumsum(gaps)])
+    old, new = section_ends(layout)[1:-1], np.cumsum(gaps)
     inflow, draws = np.zeros((new[-1] + 1, layout.inflow.shape[1])), np.zeros((new[-1] + 1, 2))
-    inflow[new], draws[new] = layout.inflow[old], layout.draws[old]
+    inflow[new[:-1]], draws[new[:-1]] = layout.inflow[old], layout.draws[old]
     return replace(layout, inflow=inflow, draws=draws)
 
 
-def lengthened(column: MeshEquations, gaps: Array) -> tuple[Layout, Stages]:
-    """A longer column, and a state to start it from. New stages repeat the one that changes least: the pinch."""
+def restaged(column: MeshEquations, gaps: Array) -> tuple[Layout, Stages]:
+    """A longer or shorter column, and a state to start it from. Stages come and go at the pinch."""
     x, repeats = column.stages.x, np.ones(len(column.gain), dtype=int)
     for (top, bottom), gap in zip(pairwise(section_ends(column.layout)), gaps, strict=True):
-        if gap > bottom - top:
-            repeats[top + 1 + np.abs(x[top + 2 : bottom + 1] - x[top : bottom - 1]).max(axis=1).argmin()] += gap - (
-                bottom - top
-            )
+        inner = (
+            top
+            + 1
+            + np.argsort(np.abs(x[top + 2 : bottom + 1] - x[top : max(bottom - 1, top)]).max(axis=1), stable=True)
+        )
+        if (more := gap - (bottom - top)) > 0:
+            repeats[inner[0] if inner.size else max(top, 1)] += more
+        elif more:
+            repeats[[*inner, top][:-more]] -= 1
     return resized(column.layout, gaps), column.stages[np.repeat(np.arange(len(x)), repeats)]
 
 
@@ -150,7 +153,7 @@ def cold_start(
         while (gaps < full).any():
             column = pseudo_transient(short, stages, specs, time=time, tol=1e-6, tick=tick)
             gaps, time = np.minimum(full, 2 * gaps), NEAR_STEADY
-            short, stages = lengthened(column, gaps)
+            short, stages = restaged(column, gaps)
         return pseudo_transient(short, stages, specs, time=time, tick=tick)
 
     if fill is None:
@@ -162,23 +165,38 @@ def cold_start(
         return attempt(3, 0.3, False)
 
 
-def homotopy(column: MeshEquations, specs: Sequence[Spec], tick: Tick = None) -> tuple[MeshEquations, bool]:
-    """Move a solved column's specifications towards others, in strides. Gives the last, and whether it arrived."""
-    start, goal = np.log([[spec.measured(column.quantities), spec.value] for spec in specs]).T
-    reached, stride = 0.0, min(1.0, 1.5 / (np.abs(goal - start).max() + 1e-9))
+def is_sound(column: MeshEquations) -> bool:
+    """Whether every flow is positive, and none is past all reason."""
+    return bool(min(column.stages.L.min(), column.stages.V.min()) > 0 and column.scale < 1e4)
+
+
+def homotopy(
+    column: MeshEquations,
+    specs: Sequence[Spec],
+    tick: Tick = None,
+    until: Callable[[MeshEquations], bool] = lambda column: False,
+    damped: bool = False,
+) -> tuple[MeshEquations, bool]:
+    """Move a solved column's specifications towards others, in strides. Gives the last, and whether it arrived.
+
+    It stops short when the strides vanish, or at a column of which ``until`` is true.
+    """
+    start, goal = np.log([[max(spec.measured(column.quantities), 1e-300), spec.value] for spec in specs]).T
+    distance = np.abs(goal - start).max() + 1e-12
+    reached, stride = float(distance < 1e-7), min(1.0, 1.5 / distance)
     for _ in range(80):
+        if reached == 1 or stride < 1e-4 or (reached and until(column)):
+            break
         part = min(reached + stride, 1.0)
         between = [s._replace(value=v) for s, v in zip(specs, np.exp(start + part * (goal - start)), strict=True)]
         try:
-            further = pseudo_transient(column.layout, column.stages, between, time=NEWTON, steps=14, tick=tick)
-            sound = min(further.stages.L.min(), further.stages.V.min()) > 0 and further.scale < 1e4
+            further = pseudo_transient(column.layout, column.stages, between, steps=14, tick=tick, damped=damped)
+            sound = is_sound(further)
         except ConvergenceError:
             sound = False
+        stride = 1.7 * stride if sound else 0.3 * (part - reached)
         if sound:
             column, reached = further, part
-        stride *= 1.7 if sound else 0.3
-        if reached == 1 or stride < 1e-4:
-            break
     return column, reached == 1
 
 
@@ -190,6 +208,7 @@ def distillate_guesses(layout: Layout, purities: Sequence[Spec]) -> list[float]:
     sharpness, cut = (a.ravel() for a in np.meshgrid(np.geomspace(1, 200, 40), np.linspace(-0.5, 1.5, 81)))
     odds = np.exp(np.clip(sharpness * (ln_K - cut), -60, 60))
     q = np.vstack([np.zeros((FLOWS, cut.size)), feed[:, None] / (1 + 1 / odds), feed[:, None] / (1 + odds)])
-    miss = sum(np.log(q[list(s.over)].sum(axis=0) / q[list(s.under)].sum(axis=0) / s.value) ** 2 for s in purities)
-    best = q[FLOWS : FLOWS + feed.size, np.argmin(miss + 0.01 * np.log(sharpness / 15) ** 2)].sum()
+    q[ONE], q[DISTILLATE] = 1.0, q[FLOWS : FLOWS + feed.size].sum(axis=0)
+    miss = sum(np.log(spec.measured(q) / spec.value) ** 2 for spec in purities)
+    best = q[DISTILLATE, np.argmin(miss + 0.01 * np.log(sharpness / 15) ** 2)]
     return [float(D) * (1 - layout.draws.sum()) for D in (np.clip(best, 0.01, 0.99), 0.5, 0.15, 0.85)]

@@ -10,10 +10,11 @@ Flows are per mole of feed and enthalpies in units of ``HEAT``. Arrays have a ro
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from ..columns.targets import Target
 from ..equilibrium.bubble import SaturatedLiquid
 from ..equilibrium.derivatives import Linearised, linearised
 from ..equilibrium.model import PhaseModel
@@ -35,13 +36,26 @@ class Spec(NamedTuple):
     over: tuple[int, ...]
     under: tuple[int, ...]
     value: float
+    weights: Array | None = None
+    """A factor for each of the quantities, such as the molar masses."""
+
+    @classmethod
+    def of(cls, target: Target) -> "Spec":
+        """The odds of a purity or a recovery, or else the distillate flow."""
+        if target.kind == "distillate_fraction" and target.basis == "mole":
+            return cls((DISTILLATE,), (ONE,), target.value)
+        over, under = (tuple((FLOWS + np.flatnonzero(side)).tolist()) for side in (target.over, target.under))
+        weights = np.concatenate([np.ones(FLOWS), target.over + target.under])
+        return cls(over, under, target.value / (1 - target.value), weights)
 
     @property
     def logarithmic(self) -> bool:
         return self.over[0] >= FLOWS
 
-    def measured(self, quantities: Array) -> float:
-        return float(quantities[list(self.over)].sum() / quantities[list(self.under)].sum())
+    def measured(self, quantities: Array) -> Any:
+        """Its value in a column, or in each of many whose quantities are side by side."""
+        q = quantities if self.weights is None else (quantities.T * self.weights).T
+        return q[list(self.over)].sum(axis=0) / q[list(self.under)].sum(axis=0)
 
 
 class Separator(Protocol):
@@ -148,8 +162,8 @@ class MeshEquations:
     def _specs(self, specs: Sequence[Spec]) -> tuple[Array, Array]:
         """Each specification's residual, and its derivatives by the quantities."""
         misses, derivatives = np.empty(len(specs)), np.zeros((len(specs), self.quantities.size))
-        quantity = self.quantities.__getitem__
         for k, spec in enumerate(specs):
+            quantity = (self.quantities if spec.weights is None else self.quantities * spec.weights).__getitem__
             over, under = sum(map(quantity, spec.over)), sum(map(quantity, spec.under))
             if spec.logarithmic:
                 misses[k], weights = 1e-3 * np.log(over / under / spec.value), (1e-3 / over, -1e-3 / under)
@@ -158,6 +172,8 @@ class MeshEquations:
             for rows, weight in zip(spec[:2], weights, strict=True):
                 for i in rows:
                     derivatives[k, i] += weight
+            if spec.weights is not None:
+                derivatives[k] *= spec.weights
         return misses, derivatives
 
     def _responses(self, time: float, extra: int) -> tuple[Array, Array]:
@@ -217,11 +233,15 @@ def pseudo_transient(
     tol: float = TOLERANCE,
     steps: int = 400,
     tick: Callable[..., None] | None = None,
+    damped: bool = False,
 ) -> MeshEquations:
     """Pseudo-transient continuation from this state to a steady one, whose phases pass the stability test.
 
     The ``time`` step grows while the changes are small, and is cut when one is too large. It stops when every balance
     and specification is within ``tol``, and fails after so many ``steps`` or when the time step collapses.
+
+    Holding a purity in a short time step would take a huge change of the reflux. So a ``damped`` solve keeps its time
+    step, and takes only a part of any change that is too large.
     """
     model, n = layout.model, layout.model.n
     now, careful = MeshEquations(layout, stages), False
@@ -241,6 +261,11 @@ def pseudo_transient(
         dx = u[:, :n] - x * dL[:, None]
         flows = max(np.abs(dL).max(), np.abs(u[:, n]).max()) / now.scale
         size = max(np.abs(dx).max(), 0.5 * flows, abs(q[SETTING]), -5 * (x + dx).min())
+        if damped and not size < 0.3:
+            if not size < 30:
+                break
+            u, q, dx, dL = (change * 0.25 / size for change in (u, q, dx, dL))
+            size = 0.15
         if not size < 0.3:
             time = min(time, 1e4) * (0.2 if size < 3 else 0.05)
             if time < 1e-4:

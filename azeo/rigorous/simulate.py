@@ -1,7 +1,6 @@
 """``simulate_column``: from what a user specifies to a solved column."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,21 +8,23 @@ from numpy.typing import ArrayLike
 
 from ..columns.decanter import Decanter
 from ..columns.feeds import Feed, fed_mixture, feed_enthalpy
+from ..columns.streams import SATURATED, ProcessStream, Stream, thermal_state
+from ..columns.targets import targets_of
 from ..equilibrium.bubble import bubble_point
 from ..equilibrium.derivatives import HEAT, linearised
-from ..equilibrium.inputs import count, number, numbers, one_composition, positive
+from ..equilibrium.inputs import by_name, count, number, numbers, one_composition, positive
 from ..equilibrium.mixture import Mixture, checked_mixture
 from ..errors import ConvergenceError, InvalidComposition, InvalidInput, UnbalancedSplit
 from ..numerics import Array
 from ..progress import progress
 from ..tables import listing
+from ..units import KINDS, converted, in_si, parsed
 from .initialisation import Tick, cold_start, distillate_guesses, end_flows, homotopy, overflow
 from .mesh import (
     BOILUP,
     BOTTOMS,
     DISTILLATE,
     DUTY,
-    FLOWS,
     ONE,
     REFLUX,
     Layout,
@@ -46,34 +47,49 @@ def _by_stage(values: Any, what: str, first: int, last: int) -> dict[int, Any]:
     return {int(stage): value for stage, value in (values or {}).items()}
 
 
-def _feeds(mix: Mixture, feed: Any, feed_stage: Any, q: Any, first: int, last: int) -> dict[int, tuple[Array, float]]:
-    """The flows and q of each feed, by stage, scaled to one mole in all."""
-    if isinstance(feed, Mapping) == (feed_stage is not None):
+def _feeds(
+    mix: Mixture, feed: Any, feed_stage: Any, q: Any, first: int, last: int
+) -> tuple[dict[int, tuple[Array, float]], float | None]:
+    """The flows and q of each feed, by stage, scaled to one mole in all; and their sum in mol/s, if that is known."""
+    several = isinstance(feed, Mapping) and not (feed and all(isinstance(key, str) for key in feed))
+    if several == (feed_stage is not None):
         raise InvalidInput("give one feed and its feed_stage, or a dictionary of feeds by stage and no feed_stage.")
-    if not isinstance(feed, Mapping):
+    if not several:
         stage = count(feed_stage, "feed_stage", 1, MAX_STAGES)
-        feed = {stage: feed if isinstance(feed, Feed) else one_composition(feed, mix.names, "the feed")}
+        feed = {stage: feed if isinstance(feed, Feed | Stream) else one_composition(feed, mix.names, "the feed")}
     feeds = {}
     for stage, stream in _by_stage(feed, "the feed", first, last).items():
         flows, liquid = stream if isinstance(stream, Feed) else (stream, q)
-        flows = numbers(flows, f"the feed to stage {stage}", InvalidComposition)
+        what, liquid = f"the feed to stage {stage}", thermal_state(flows, liquid, mix)
+        flows = numbers(by_name(flows, mix.names, what, amounts="flows"), what, InvalidComposition, "flow")
         if flows.shape != (len(mix.names),) or flows.min() < 0 or not flows.any():
-            raise InvalidComposition(f"the feed to stage {stage} needs a flow, 0 or more, for {listing(mix.names)}.")
+            raise InvalidComposition(f"{what} needs a flow, 0 or more, for {listing(mix.names)}.")
         feeds[stage] = flows, number(liquid, "q", -5, 5)
     total = sum((flows for flows, _ in feeds.values()), np.zeros(len(mix.names)))
     if np.count_nonzero(total) < 2:
         raise InvalidComposition("the feed must hold at least two components, or there is nothing to separate.")
-    return {stage: (flows / total.sum(), liquid) for stage, (flows, liquid) in feeds.items()}
+    streams = [isinstance(stream, ProcessStream) for stream in feed.values()]
+    if any(streams) and not all(streams):
+        raise InvalidInput("one feed is a stream, in mol/s, and another has no unit. Make each with azeo.stream.")
+    scaled = {stage: (flows / total.sum(), liquid) for stage, (flows, liquid) in feeds.items()}
+    return scaled, float(total.sum()) if all(streams) else None
 
 
-def _purities(mix: Mixture, wanted: Any, what: str, first: int) -> list[Spec]:
-    if not isinstance(wanted, Mapping | None):
-        raise InvalidInput(f"{what} must be a dictionary such as {{{mix.names[0]!r}: 0.99}}; got {wanted!r:.60}.")
-    specs = []
-    for name, value in (wanted or {}).items():
-        i, x = mix.index(name), number(value, f"{what} of {name}", 1e-12, 1 - 1e-12)
-        specs.append(Spec((first + i,), tuple(first + j for j in range(len(mix.names)) if j != i), x / (1 - x)))
-    return specs
+def _per_mole(value: Any, what: str, flow: float | None, kind: str, rate: str) -> Any:
+    """A heat or an amount for one mole of feed. With a unit of ``rate``, it is divided by the feeds' flow."""
+    if not (given := parsed(value, what)) or (amount := converted(*given, KINDS[rate][0])) is None:
+        return in_si(value, what, kind)
+    if flow is None:
+        raise InvalidInput(f"{what} is {value}, so the feed needs a flow too. Make it with azeo.stream.")
+    return amount / flow
+
+
+def decanter_of(mix: Mixture, energy: bool, decanter: bool | str) -> Decanter | None:
+    """The one that a user's ``decanter`` argument asks for."""
+    if not decanter:
+        return None
+    richer = mix.index(decanter) if isinstance(decanter, str) else mix._phases.least_miscible_pair[0]
+    return Decanter(mix._phases, energy, richer)
 
 
 def _restart(layout: Layout, start: ColumnSimulation, present: Array, specs: list[Spec], tick: Tick) -> MeshEquations:
@@ -142,16 +158,16 @@ def _solve(
 
 def simulate_column(
     mix: Mixture,
-    feed: ArrayLike | Feed | Mapping[int, ArrayLike | Feed],
+    feed: Any,
     stages: int,
     feed_stage: int | None = None,
     reflux: float | None = None,
     distillate_fraction: float | None = None,
     constant_molar_overflow: bool = False,
     *,
-    q: float = 1.0,
+    q: float = SATURATED,
     boilup: float | None = None,
-    duty: float | None = None,
+    duty: float | str | None = None,
     distillate_purity: Mapping[str, float] | None = None,
     bottoms_purity: Mapping[str, float] | None = None,
     liquid_draws: Mapping[int, float] | None = None,
@@ -173,14 +189,14 @@ def simulate_column(
     mix
         The mixture.
     feed, feed_stage, q
-        Mole fractions, their stage and their liquid fraction. Several feeds are a dictionary by stage, of component
-        flows or of ``Feed``.
+        Mole fractions or a stream, its stage and its liquid fraction. Several feeds are a dictionary by stage, of
+        streams, or of component flows or ``Feed``.
     stages
         Numbered from 1 at the top to the reboiler.
     reflux, boilup, distillate_fraction, duty
-        L/D, V/B, D/F, and the reboiler's heat in J.
+        L/D, V/B, D/F, and the reboiler's heat in J. With streams, a heat or a draw may be a rate such as "2 MW".
     distillate_purity, bottoms_purity
-        Mole fractions by name.
+        Mole fractions by name, or text such as "95 wt %".
     constant_molar_overflow
         Take the flows in each section as constant, in the place of energy balances.
     liquid_draws, vapour_draws, side_heat
@@ -215,7 +231,7 @@ def simulate_column(
         raise InvalidInput(f"the condenser is 'total' or 'partial'; got {condenser!r:.40}.")
     partial, energy = int(condenser == "partial"), not constant_molar_overflow
     stages = count(stages, "the number of stages", 1 + partial, MAX_STAGES)
-    feeds = _feeds(checked_mixture(mix), feed, feed_stage, q, 1 + partial, stages)
+    feeds, flow = _feeds(checked_mixture(mix), feed, feed_stage, q, 1 + partial, stages)
     fed, present = fed_mixture(mix, sum(flows for flows, _ in feeds.values()))  # type: ignore[arg-type]
     model, n = fed._phases, present.size
     inflow, draws = np.zeros((stages + 1 - partial, n + 1)), np.zeros((stages + 1 - partial, 2))
@@ -233,11 +249,14 @@ def simulate_column(
         state = bubble_point(model, inflow[:, :-1].sum(axis=0)[:, None])
         latent = float((model.vapour_enthalpy(state.y, state.T) - state.liquid_enthalpy(model))[0]) / HEAT
     for stage, value in _by_stage(side_heat, "side_heat", 1 + partial, stages - 1).items():
-        inflow[stage - partial, -1] += (heat := number(value, "side_heat") / HEAT)
+        inflow[stage - partial, -1] += (
+            heat := number(_per_mole(value, "side_heat", flow, "molar energy", "power"), "side_heat") / HEAT
+        )
         vaporised[stage - partial] += heat / latent
     for phase, given in enumerate((liquid_draws, vapour_draws)):
-        for stage, flow in _by_stage(given, "a side draw", 1 + partial, stages - 1).items():
-            draws[stage - partial, phase] = number(flow, "a side draw", 0, 1)
+        for stage, value in _by_stage(given, "a side draw", 1 + partial, stages - 1).items():
+            drawn = _per_mole(value, "a side draw", flow, "fraction", "flow")
+            draws[stage - partial, phase] = number(drawn, "a side draw", 0, 1)
 
     specs = []
     if reflux is not None:
@@ -245,6 +264,7 @@ def simulate_column(
     if boilup is not None:
         specs.append(Spec((BOILUP,), (BOTTOMS,), number(boilup, "the boil-up ratio", 0, 1e6)))
     if duty is not None:
+        duty = _per_mole(duty, "the duty", flow, "molar energy", "power")
         specs.append(Spec((DUTY,), (ONE,), positive(duty, "the duty") / HEAT))
     taken = draws.sum()
     if distillate_fraction is not None:
@@ -252,8 +272,7 @@ def simulate_column(
         taken += specs[-1].value
     if taken >= 1:
         raise UnbalancedSplit(f"the distillate and the draws take {taken:.4g} of the feed, which leaves no bottoms.")
-    specs += _purities(fed, distillate_purity, "distillate_purity", FLOWS)
-    specs += _purities(fed, bottoms_purity, "bottoms_purity", FLOWS + n)
+    specs += map(Spec.of, targets_of(fed, distillate_purity, bottoms_purity))
     if len(specs) != 2:
         raise InvalidInput(
             "a column needs exactly two of reflux, boilup, duty, distillate_fraction and the purities; "
@@ -262,12 +281,9 @@ def simulate_column(
     if n == 2 and specs[0].logarithmic and specs[0].over == specs[1].under:
         raise InvalidInput("in a binary, the two mole fractions of one product are the same specification.")
 
-    layout = Layout(model, energy, inflow, draws, bool(partial))
-    if decanter:
-        if partial:
-            raise InvalidInput("a decanter needs a total condenser.")
-        richer = fed.index(decanter) if isinstance(decanter, str) else model.least_miscible_pair[0]
-        layout = replace(layout, separator=Decanter(model, energy, richer))
+    if decanter and partial:
+        raise InvalidInput("a decanter needs a total condenser.")
+    layout = Layout(model, energy, inflow, draws, bool(partial), decanter_of(fed, energy, decanter))
     with progress("Column") as tick:
         if isinstance(start, ColumnSimulation):
             if start.mixture.names != mix.names or start.stages != stages:

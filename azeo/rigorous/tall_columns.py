@@ -10,7 +10,7 @@ from ..columns.balance import OFF, Balance
 from ..equilibrium.bubble import bubble_point
 from ..errors import ConvergenceError
 from ..numerics import Array
-from .initialisation import NEAR_STEADY, cold_start, lengthened
+from .initialisation import NEAR_STEADY, cold_start, restaged
 from .mesh import DISTILLATE, FLOWS, ONE, REFLUX, SETTING, Layout, MeshEquations, Spec, Stages, pseudo_transient
 
 FIRST, LONGEST = 30, 960
@@ -165,7 +165,7 @@ class TallColumns:
 
     def doubled(self, column: TallColumn, steps: int = 400) -> TallColumn:
         """The column with twice the stages, at the same reflux."""
-        return self._solved(*lengthened(column.mesh, np.full(2, 2 * column.stages)), column.reflux, steps)
+        return self._solved(*restaged(column.mesh, np.full(2, 2 * column.stages)), column.reflux, steps)
 
     def doubled_short(self, column: TallColumn) -> TallColumn:
         """Twice the stages, and still short of the split: the reflux is lowered, at most twice, until it is.

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..columns.streams import SATURATED, thermal_state
 from ..equilibrium.inputs import volatilities
 from ..errors import InvalidInput
 from ..numerics import Array
@@ -48,7 +49,7 @@ class Arrangements(Tabular):
         return Table("Least reboiler vapour", ["", "vapour", "saving on the better simple sequence"], rows)
 
 
-def arrangements(alpha: Any, feed: ArrayLike, q: float = 1.0) -> Arrangements:
+def arrangements(alpha: Any, feed: ArrayLike, q: float = SATURATED) -> Arrangements:
     """Compare the simple sequences, the side columns and the Petlyuk column, by Underwood's method.
 
     Parameters
@@ -80,7 +81,8 @@ def arrangements(alpha: Any, feed: ArrayLike, q: float = 1.0) -> Arrangements:
     'Petlyuk'
     """
     names, values = volatilities(alpha)
-    flows = component_flows(feed, values.size, "the feed", rows=True)
+    q = thermal_state(feed, q)
+    flows = component_flows(feed, names, "the feed", rows=True)
     if values.size != 3 or np.unique(values).size != 3 or not flows.all():
         raise InvalidInput(
             "these arrangements are for three components of different volatility, all of them in the feed."

@@ -64,7 +64,7 @@ class ReversibleProfile(Tabular):
         if section not in SECTIONS:
             raise InvalidInput(f"the section is 'rectifying' or 'stripping'; got {section!r:.40}.")
         path: HeatPath = getattr(self, section)
-        beyond = path.T - number(T, "the temperature")
+        beyond = path.T - (T := number(T, "the temperature", kind="temperature"))
         if not (crossed := np.flatnonzero(beyond[:-1] * beyond[1:] <= 0)).size:
             raise InvalidInput(
                 f"the {section} pinches lie from {path.T.min():.2f} to {path.T.max():.2f} K, and {T:g} K is not among "

@@ -7,7 +7,8 @@ gaps ``alpha - theta``, which keep their relative accuracy.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..equilibrium.inputs import number, numbers, positive, volatilities
+from ..columns.streams import SATURATED, thermal_state
+from ..equilibrium.inputs import by_name, number, numbers, positive, volatilities
 from ..errors import ConvergenceError, InvalidInput
 from ..numerics import Array
 
@@ -15,8 +16,8 @@ VANISHING = 1e-80
 """An absent component is given this fraction of the flow, so that every formula takes its limit."""
 
 
-def component_flows(value: ArrayLike, n: int, what: str, rows: bool = False) -> Array:
-    flows = numbers(value, what)
+def component_flows(value: ArrayLike, names: tuple[str, ...], what: str, rows: bool = False) -> Array:
+    flows, n = numbers(by_name(value, names, what, amounts="flows"), what, kind="flow"), len(names)
     if not 1 <= flows.ndim <= 1 + rows or flows.shape[-1] != n or not flows.size:
         raise InvalidInput(f"{what} needs one flow for each of the {n} volatilities; got shape {flows.shape}.")
     if flows.min() < 0 or not flows.sum(axis=-1).all():
@@ -80,7 +81,7 @@ def _roots(alpha: Array, flows: Array, level: float, outer: int) -> Array:
     return roots_from(distinct, gaps(distinct, (flows[flows > 0] @ member)[None], np.array([level]), outer))[0, ::-1]
 
 
-def feed_roots(alpha: ArrayLike, feed: ArrayLike, q: float = 1.0) -> Array:
+def feed_roots(alpha: ArrayLike, feed: ArrayLike, q: float = SATURATED) -> Array:
     r"""Roots of Underwood's feed equation, one between each two neighbouring volatilities of the components present.
 
     .. math:: \sum_i \frac{\alpha_i z_i}{\alpha_i - \theta} = 1 - q
@@ -108,8 +109,9 @@ def feed_roots(alpha: ArrayLike, feed: ArrayLike, q: float = 1.0) -> Array:
     >>> feed_roots([2.1, 1.2, 1.0], [0.5465, 0.3035, 0.15]).round(3)[-1].item()
     1.453
     """
-    values = volatilities(alpha)[1]
-    flows = component_flows(feed, values.size, "the feed")
+    names, values = volatilities(alpha)
+    q = thermal_state(feed, q)
+    flows = component_flows(feed, names, "the feed")
     return _roots(values, flows, (1 - number(q, "q")) * flows.sum(), 0)
 
 
@@ -134,8 +136,8 @@ def rectifying_roots(alpha: ArrayLike, distillate: ArrayLike, reflux: float) -> 
     ----------
     Koehler, Poellmann and Blass (1995), equation 10.
     """
-    values = volatilities(alpha)[1]
-    flows = component_flows(distillate, values.size, "the distillate")
+    names, values = volatilities(alpha)
+    flows = component_flows(distillate, names, "the distillate")
     return _roots(values, flows, (number(reflux, "the reflux ratio", 0) + 1) * flows.sum(), -1)
 
 
@@ -160,6 +162,6 @@ def stripping_roots(alpha: ArrayLike, bottoms: ArrayLike, boilup: float) -> Arra
     ----------
     Koehler, Poellmann and Blass (1995), equation 11.
     """
-    values = volatilities(alpha)[1]
-    flows = component_flows(bottoms, values.size, "the bottoms")
+    names, values = volatilities(alpha)
+    flows = component_flows(bottoms, names, "the bottoms")
     return _roots(values, flows, -positive(boilup, "the boil-up ratio") * flows.sum(), 1)

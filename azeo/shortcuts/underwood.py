@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..equilibrium.inputs import MAX_COMPOSITIONS, count, number, numbers, volatilities
+from ..columns.streams import SATURATED, thermal_state
+from ..equilibrium.inputs import MAX_COMPOSITIONS, by_name, count, number, numbers, volatilities
 from ..errors import InfeasibleSplit, InvalidInput, MethodNotApplicable, TooLarge, UnbalancedSplit
 from ..numerics import Array
 from ..rigorous.cascade import simple_column
 from ..tables import Table, Tabular, fractions
+from ..units import in_si
 from .distribution import demands, least_vapour
 from .roots import component_flows, gaps, merged, roots_from, with_traces
 from .simplices import Simplices, both_simplices
@@ -159,6 +161,7 @@ def _given_recoveries(names: tuple[str, ...], feed: Array, distillate: Any, reco
             "give either the distillate's flows or the recoveries, with None for those that are to be found."
         )
     what, raw = ("the distillate", distillate) if recoveries is None else ("the recoveries", recoveries)
+    raw = in_si(by_name(raw, names, what, None, "flows"), what, "flow" if recoveries is None else "fraction")
     cells = np.asarray(raw, dtype=None if isinstance(raw, np.ndarray) else object)
     free = np.equal(cells, None) if cells.dtype == object else np.zeros(cells.shape, dtype=bool)  # type: ignore[call-overload]
     values = numbers(np.where(free, 0.0, cells), what)
@@ -221,7 +224,7 @@ def underwood(
     alpha: Any,
     feed: ArrayLike,
     distillate: Any = None,
-    q: ArrayLike = 1.0,
+    q: ArrayLike = SATURATED,
     *,
     recoveries: Any = None,
     latent_heats: ArrayLike | None = None,
@@ -269,7 +272,8 @@ def underwood(
     (0.833, [30.0, 10.0, 0.0])
     """
     names, values = volatilities(alpha)
-    given_feed = component_flows(feed, values.size, "the feed", rows=True)
+    q = thermal_state(feed, q)
+    given_feed = component_flows(feed, names, "the feed", rows=True)
     flows, condition = np.atleast_2d(given_feed), numbers(q, "q")
     if flows.size * values.size > 10 * MAX_COMPOSITIONS:
         raise TooLarge(
@@ -277,7 +281,9 @@ def underwood(
         )
     if condition.shape not in ((), given_feed.shape[:-1]):
         raise InvalidInput("give one q, or one for each feed.")
-    heats = np.ones(values.size) if latent_heats is None else numbers(latent_heats, "the latent heats")
+    heats = (
+        np.ones(values.size) if latent_heats is None else numbers(latent_heats, "the latent heats", kind="molar energy")
+    )
     if heats.shape != values.shape or heats.min() <= 0:
         raise InvalidInput(f"the latent heats must be {values.size} positive numbers.")
     distinct, member = merged(values)

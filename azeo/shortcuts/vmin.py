@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..columns.streams import SATURATED, thermal_state
 from ..equilibrium.inputs import volatilities
 from ..errors import InvalidInput
 from ..tables import Table, Tabular
@@ -43,7 +44,7 @@ class VminDiagram(Tabular):
         return Table("Least vapour of each sharp split", ["keys", "D / F", "V / F"], rows)
 
 
-def vmin_diagram(alpha: Any, feed: ArrayLike, q: float = 1.0) -> VminDiagram:
+def vmin_diagram(alpha: Any, feed: ArrayLike, q: float = SATURATED) -> VminDiagram:
     """The peaks and valleys of the Vmin diagram: Underwood's minimum vapour for the sharp split of each pair.
 
     Parameters
@@ -71,7 +72,8 @@ def vmin_diagram(alpha: Any, feed: ArrayLike, q: float = 1.0) -> VminDiagram:
     [1.0, 0.333, 0.0]
     """
     names, values = volatilities(alpha)
-    flows = component_flows(feed, values.size, "the feed")
+    q = thermal_state(feed, q)
+    flows = component_flows(feed, names, "the feed")
     order = [int(i) for i in np.argsort(-values) if flows[i]]
     if not 2 <= len(order) == np.unique(values[order]).size <= 26:
         raise InvalidInput("a Vmin diagram needs 2 to 26 components in the feed, all of different volatility.")

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..columns.split import Split
+from ..columns.streams import Stream
 from ..design.minimum_energy import minimum_energy
 from ..equilibrium.inputs import count
 from ..equilibrium.mixture import Mixture
@@ -22,7 +23,7 @@ from .network import Network, network
 from .screening import breaks_rule, foreign_components
 from .splits import POSITIVE
 from .structure import Pass, ProductRecycle, Structure, Tested
-from .units import Column, Extractive, Stream
+from .units import Column, Extractive
 
 RULE, HEURISTIC, LEVER, OPEN, SPECIFICATION = (
     "reachability rule",

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from ..columns.feasibility import WORDS, feasibility
 from ..columns.split import Split
+from ..columns.streams import Stream
 from ..equilibrium.component import store
 from ..equilibrium.inputs import count, number, one_composition
 from ..equilibrium.mixture import Mixture, checked_mixture
@@ -23,7 +24,7 @@ from ..errors import InfeasibleFlowsheet, InvalidInput, UnbalancedSplit
 from ..files import csv_text, save_text
 from ..numerics import Array
 from ..tables import Table, Tabular, composition, fractions, listing
-from .units import Column, Mixer, Splitter, Stream, Unit
+from .units import Column, Mixer, Splitter, Unit
 
 MAX_UNITS = 100
 _CLOSED = 1e-9
@@ -112,7 +113,7 @@ class Flowsheet(Tabular):
         rows += [u.fraction * total(*u.inlets) - total(u.outlets[0]) for u in self.units if isinstance(u, Splitter)]
         for stream, x in compositions.items():
             rows.append((eye - one_composition(x, self.mixture.names, f"stream {stream}")[:, None]) @ total(stream))
-        given = [number(flow, f"the flow of {stream}", 0) for stream, flow in flows.items()]
+        given = [number(flow, f"the flow of {stream}", 0, kind="flow") for stream, flow in flows.items()]
         if not any(given):
             raise InvalidInput("give the flow of at least one stream.")
         A = np.vstack([*rows, *(total(stream).sum(axis=0) for stream in flows)])

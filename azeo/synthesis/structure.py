@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ..columns.streams import Stream
 from ..equilibrium.bubble import SaturatedLiquid
 from ..equilibrium.mixture import Mixture
 from ..errors import TooLarge
@@ -19,7 +20,7 @@ from ..tables import Table, Tabular, fractions, listing
 from .flowsheet import Balance, Flowsheet, Verdict
 from .regions import DistillationRegions, face_of
 from .splits import Fault, NodeSplit, node_split
-from .units import Column, Mixer, Splitter, Stream, Unit
+from .units import Column, Mixer, Splitter, Unit
 
 if TYPE_CHECKING:
     from .alternative import Alternative

@@ -1,4 +1,4 @@
-"""Streams, and the units that they join. A unit knows its streams by name, and what it makes of a feed."""
+"""The units of a flowsheet. A unit knows its streams by name, and what it makes of a feed."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -6,59 +6,16 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..equilibrium.binodal import bubble_point_by_chart
 from ..equilibrium.bubble import SaturatedLiquid, bubble_point
 from ..equilibrium.component import store
-from ..equilibrium.inputs import number, numbers, pascals
+from ..equilibrium.inputs import number, pascals
 from ..errors import InvalidInput
 from ..numerics import Array
-from ..tables import Table, Tabular, composition
+from ..tables import composition
 from .regions import DistillationRegions, Face, face_of
 from .splits import REGION, TWO_LIQUIDS, Fault, Outcome, Separation
-
-
-@dataclass(frozen=True, repr=False, eq=False, init=False)
-class Stream(Tabular):
-    """A stream. Adding two mixes them.
-
-    Parameters
-    ----------
-    flows
-        Of each component, in any one molar unit.
-
-    Examples
-    --------
-    >>> (Stream([3, 1]) + Stream([0, 4])).x.tolist()
-    [0.375, 0.625]
-    """
-
-    flows: Array
-
-    def __init__(self, flows: ArrayLike) -> None:
-        array = numbers(flows, "a stream's flows")
-        if array.ndim != 1 or not array.size or array.min() < 0:
-            raise InvalidInput("a stream needs one flow for each component, and none can be negative.")
-        array.setflags(write=False)
-        store(self, flows=array)
-
-    @property
-    def flow(self) -> float:
-        return float(self.flows.sum())
-
-    @property
-    def x(self) -> Array:
-        """The mole fractions; all zero if nothing flows."""
-        return self.flows / (self.flow or 1)
-
-    def __add__(self, other: "Stream") -> "Stream":
-        if self.flows.size != other.flows.size:
-            raise InvalidInput("streams can be mixed only if they have the same components.")
-        return Stream(self.flows + other.flows)
-
-    def table(self) -> Table:
-        return Table(f"A stream of {self.flow:.4g} mol at {composition(self.x)}")
 
 
 @dataclass(frozen=True, init=False)
@@ -178,7 +135,8 @@ class Decanter(Unit):
     """In a structure, the stable nodes of the two liquids' regions."""
 
     def __init__(self, name: str, inlet: str | Sequence[str], upper: str, lower: str, T: float | None = None) -> None:
-        super().__init__(name, inlet, [upper, lower], T=None if T is None else number(T, f"the temperature of {name}"))
+        T = None if T is None else number(T, f"the temperature of {name}", kind="temperature")
+        super().__init__(name, inlet, [upper, lower], T=T)
 
     def run(self, regions: DistillationRegions, feed: Array, near: SaturatedLiquid | None = None) -> Outcome:
         """The organic phase, then the aqueous, at their bubble point. A third liquid goes with the aqueous."""

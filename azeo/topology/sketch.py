@@ -259,7 +259,7 @@ def possible_maps(names: tuple[str, ...], points: Sequence[SketchPoint]) -> tupl
 
 
 def _kelvin(T: Any, what: str) -> float:
-    if (value := number(T, f"the boiling point of {what}")) < 150:
+    if (value := number(T, f"the boiling point of {what}", kind="temperature")) < 150:
         raise InvalidInput(f"boiling points are in K, and {value:g} for {what} looks like °C. Add 273.15.")
     return value
 

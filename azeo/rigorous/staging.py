@@ -1,0 +1,71 @@
+"""Searches over the whole numbers of a column: its stages, and its feed stage.
+
+Each column is solved from the nearest one already known. The feed stage is taken to have one best place.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from .mesh import REFLUX, MeshEquations
+from .specified import NO_FLOW, SpecifiedColumns, gaps_of, reflux_of
+
+UNMET = 1e6
+
+
+def best_integer(score: Callable[[int], float], start: int, low: int, high: int, stride: int = 1) -> int:
+    """A pattern search for the highest score. The stride doubles with each gain and halves otherwise, down to 1."""
+    score, best, side = cache(score), min(max(start, low), high), 1
+    while stride:
+        for way in (side, -side):
+            if score(trial := min(max(best + way * stride, low), high)) > score(best) + 1e-9:
+                best, side, stride = trial, way, 2 * stride
+                break
+        else:
+            stride //= 2
+    return best
+
+
+class Family:
+    """Columns that differ in their stages, each with the least reflux that meets the specifications."""
+
+    def __init__(self, columns: SpecifiedColumns, first: MeshEquations) -> None:
+        self.columns, self.best, self.known = columns, dict[int, MeshEquations](), {tuple(gaps_of(first)): first}
+        self.ceiling = 0.0
+        """A reflux that is of interest. The homotopy of a column that needs several times more is cut short."""
+
+    def reflux(self, column: MeshEquations) -> float:
+        """What a column needs. If no reflux will do, a huge number that grows with its distance from the products."""
+        if self.columns.is_tight(column):
+            return reflux_of(column) * (column.quantities[REFLUX] > 2 * NO_FLOW)
+        return UNMET * (1 + float(np.abs(self.columns.margins(column)).sum()))
+
+    def column(self, stages: int, feed: int) -> MeshEquations:
+        if (key := (feed, stages - feed)) not in self.known:
+            tight = [gaps for gaps, column in self.known.items() if self.reflux(column) < UNMET] or [*self.known]
+            near = self.known[min(tight, key=lambda gaps: np.abs(np.log(np.add(gaps, 1) / np.add(key, 1))).sum())]
+            self.known[key] = self.columns.tight(near, np.array(key), 4 * (1 + max(reflux_of(near), self.ceiling)))
+        return self.known[key]
+
+    def with_best_feed(self, stages: int) -> MeshEquations:
+        """The search starts from the feed's relative place in the nearest column that has been through it."""
+        if stages not in self.best:
+            others = [*self.best.values()] or [*self.known.values()]
+            near = gaps_of(min(others, key=lambda c: (self.reflux(c) >= UNMET, abs(gaps_of(c).sum() - stages))))
+            start, stride = round(stages * near[0] / near.sum()), 1 + stages // (60 if self.best else 10)
+            feed = best_integer(lambda feed: -self.reflux(self.column(stages, feed)), start, 1, stages, stride)
+            self.best[stages] = self.column(stages, feed)
+        return self.best[stages]
+
+    def fewest_stages(self, reflux: float) -> MeshEquations:
+        """The shortest column that needs no more than this reflux, by bisection from one that is known to."""
+        self.ceiling, fails, enough = reflux, 0, min(self.known.values(), key=self.reflux)
+        meets = stages = int(gaps_of(enough).sum())
+        while stages > fails:
+            if self.reflux(column := self.with_best_feed(stages)) <= reflux:
+                meets, enough = stages, column
+            else:
+                fails = stages
+            stages = min(max((fails + meets) // 2, int(0.7 * meets)), meets - 1)
+        return enough
