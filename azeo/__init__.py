@@ -16,7 +16,6 @@ from .columns.bow_tie import bow_tie
 from .columns.feasibility import feasibility
 from .columns.feeds import Feed, SideDraw
 from .columns.profiles import section_profiles
-from .columns.sharp import direct_split, indirect_split
 from .columns.split import Split
 from .columns.streams import Stream, stream
 from .databank.conventions import pair_parameters
@@ -29,6 +28,7 @@ from .design.costs import Prices
 from .design.criterion import criterion
 from .design.design_column import design_column
 from .design.minimum_energy import minimum_energy
+from .design.sharp import direct_split, indirect_split
 from .design.specification import specify
 from .design.spread import energy_spread
 from .equilibrium.activity import NRTL, UNIQUAC, Ideal, Wilson

@@ -14,6 +14,7 @@ MODULES = {
     "columns.pinch_curves": "pinches.curves",
     "columns.pinch_equations": "pinches.equations",
     "columns.pinch_tracing": "pinches.tracing",
+    "columns.sharp": "design.sharp",
     "columns.simulate": "rigorous.simulate",
     "columns.simulation": "rigorous.result",
     "columns.stages": "rigorous.mesh",

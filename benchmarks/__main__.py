@@ -13,6 +13,8 @@ STUDIES = [
     "underwood",
     "columns",
     "minimum_energy",
+    "sharp_splits",
+    "designs",
     "synthesis",
     "own_data",
     "release",

@@ -1,7 +1,9 @@
 """``design_column``: the fewest stages at a reflux, or the column of least annual cost."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from math import ceil
 
 import numpy as np
@@ -11,16 +13,16 @@ from ..errors import (
     AccuracyWarning,
     AdjustmentWarning,
     AzeoError,
-    ConvergenceError,
     InfeasibleSplit,
     InvalidInput,
     warn,
 )
+from ..numerics import Array
 from ..progress import progress
 from ..rigorous.mesh import DISTILLATE, ONE, MeshEquations, Spec
 from ..rigorous.result import ColumnSimulation, described
 from ..rigorous.simulate import simulate_column
-from ..rigorous.specified import LONGEST, SpecifiedColumns, reflux_of
+from ..rigorous.specified import LONGEST, SpecifiedColumns, charge_of, reflux_of
 from ..rigorous.staging import UNMET, Family, best_integer
 from .column import ColumnDesign
 from .costs import Prices
@@ -46,20 +48,23 @@ def _at_reflux(columns: SpecifiedColumns, tight: MeshEquations, reflux: float) -
     return tight
 
 
-def _afresh(spec: Specification, designed: ColumnSimulation) -> tuple[ColumnSimulation, tuple[str, ...]]:
-    """The designed column, simulated from cold; or itself and a warning, if that reaches another steady state."""
+def _afresh(
+    spec: Specification, designed: ColumnSimulation, charge: Array | None
+) -> tuple[ColumnSimulation, list[str]]:
+    """The designed column, simulated from cold; or with a warning, if it must start from its ``charge`` or itself."""
     ends = designed.stages, designed.feed_stages[0], round(designed.reflux, 8), designed.distillate_fraction
-    try:
-        fresh = simulate_column(
-            spec.mixture, spec.feed, *ends, designed.constant_molar_overflow, decanter=spec.decanter
-        )
-        if np.abs(fresh.distillate - designed.distillate).max() * designed.distillate_fraction < _SAME:
-            return fresh, ()
-        why = "has another steady state at this reflux and distillate flow, which it reaches from a cold start"
-    except AzeoError:
-        why = "reaches no steady state from a cold start"
-    warn(f"the designed column {why}. To simulate it, pass start=design.column.", AccuracyWarning)
-    return designed, (f"The column {why}.",)
+    simulate = partial(simulate_column, spec.mixture, spec.feed, *ends, designed.constant_molar_overflow)
+    column, advice = designed, "To simulate it, pass start=design.column."
+    for start in [None] if charge is None else [None, designed.y[0]]:
+        with suppress(AzeoError):
+            fresh = simulate(decanter=spec.decanter, start=start)
+            if np.abs(fresh.distillate - designed.distillate).max() * designed.distillate_fraction < _SAME:
+                if start is None:
+                    return fresh, []
+                column, advice = fresh, "It must be charged with entrainer: pass start=design.column.y[0]."
+    doubt = f"Started full of its feed, this column does not reach the designed steady state. {advice}"
+    warn(doubt[0].lower() + doubt[1:], AccuracyWarning)
+    return column, [doubt]
 
 
 def _rounded_up(reflux: float) -> float:
@@ -164,8 +169,6 @@ def design_column(
         columns = replace(plain, tick=tick, may_idle=limit.idle)
         enough = limit.column if limit.finite else columns.limit(start, enough=R).column
         if (family := Family(columns, enough)).reflux(enough) > R:
-            if not limit.finite and family.reflux(enough) >= UNMET:
-                raise ConvergenceError(f"no column was found on which {' and '.join(spec.demands)} both bind.")
             stages = len(enough.gain) - 1
             raise InfeasibleSplit(f"a reflux of {R:.5g} is so near to the minimum that {stages} stages are too few.")
         tight = family.fewest_stages(R)
@@ -176,5 +179,5 @@ def design_column(
         if (run := _at_reflux(columns, tight, R)) is tight and reflux_of(tight) < R - 1e-3:
             remarks.append(f"At a reflux of {R:.4g} these stages miss the specification, so it is lowered.")
             warn(remarks[-1], AdjustmentWarning)
-    column, doubts = _afresh(spec, (design := designed(tight, run)).column)
-    return replace(design, column=column, remarks=design.remarks + doubts)
+    column, doubts = _afresh(spec, (design := designed(tight, run)).column, charge_of(run))
+    return replace(design, column=column, remarks=(*design.remarks, *doubts))

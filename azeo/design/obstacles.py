@@ -10,10 +10,12 @@ from ..equilibrium.mixture import Mixture
 from ..errors import AzeoError
 from ..numerics import Array
 from ..rigorous.mesh import FLOWS, MeshEquations
-from ..tables import celsius, composition
+from ..tables import celsius, composition, listing
 from ..topology.maps import residue_curve_map
 from ..topology.singular_points import azeotropes
 
+HELD = -1e-4
+"""A target with a larger margin is held."""
 _AT = 0.015
 """A liquid this near to an azeotrope, in mole fraction, is held up by it."""
 _BEYOND = 0.06
@@ -43,6 +45,13 @@ def _cause(mix: Mixture, feed: Array, column: MeshEquations, missed: Target) -> 
     top = column.stages.equilibrium.state
     if column.layout.separator and top.heterogeneous[0] and missed.kind != "bottoms":
         return f"The distillate {composition(products['distillate'])} is set by the binodal curve of the decanter."
+    if column.layout.separator and not top.heterogeneous[0] and feed.size > 2:
+        others = _cause_without_decanter(mix, feed, column, products)
+        return f"{others} The condensate stays one liquid, so the decanter may need more entrainer in the feed."
+    return _cause_without_decanter(mix, feed, column, products)
+
+
+def _cause_without_decanter(mix: Mixture, feed: Array, column: MeshEquations, products: dict[str, Array]) -> str:
     with suppress(AzeoError):  # The map is only for the wording, so a mixture that has none is still refused.
         for name, x in products.items():
             if point := _azeotrope(mix, x):
@@ -52,18 +61,23 @@ def _cause(mix: Mixture, feed: Array, column: MeshEquations, missed: Target) -> 
                 return f"The {name} {composition(x)} stops at {line}."
         if point := _azeotrope(mix, column.stages.x):
             return f"The stages cannot pass {point}."
-    order = np.argsort(-np.log(top.K).mean(axis=1), stable=True)
+    order = np.argsort(-np.log(column.stages.equilibrium.state.K).mean(axis=1), stable=True)
     return (
         f"The order of volatility in this column is {', '.join(mix.names[i] for i in order)}, and a component cannot "
         "go overhead without those before it."
     )
 
 
-def obstacle(mix: Mixture, feed: Array, targets: Sequence[Target], margins: Array, column: MeshEquations) -> str:
-    """The limit and its cause, given the best column near total reflux and its margins on the two targets."""
-    missed, other = (targets[k] for k in np.argsort(margins))
-    reached = [target.amount(target.achieved(column.quantities[FLOWS:])) for target in (missed, other)]
-    return (
-        f"no column gives {missed} with {other}. Near total reflux, {len(column.gain) - 1} stages reach a limit of "
-        f"{reached[0]}{f' and {reached[1]}' * bool(margins.max() < -1e-4)}. {_cause(mix, feed, column, missed)}"
-    )
+def obstacle(mix: Mixture, feed: Array, targets: Sequence[Target], best: list[tuple[MeshEquations, Array]]) -> str:
+    """The limits and their cause, from the best columns near total reflux, each with its margins on the two targets."""
+    limits = dict[Target, str]()
+    for column, margins in best:
+        missed, other = (targets[k] for k in np.argsort(margins))
+        reached = [f"{t.amount(t.achieved(column.quantities[FLOWS:]))} {t.subject}" for t in (missed, other)]
+        if margins.max() > HELD:
+            limits.setdefault(missed, f"with {other}, the limit is {reached[0]}")
+        elif not limits:
+            limits[missed] = f"the nearest has {listing(reached)}"
+    column, margins = best[0]
+    cause = _cause(mix, feed, column, targets[int(margins.argmin())])
+    return f"no column gives {listing(map(str, targets))}. {cause} Near total reflux, {'; '.join(limits.values())}."

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,8 @@ from ..rigorous.mesh import Layout, MeshEquations, Spec
 from ..rigorous.simulate import decanter_of
 from ..rigorous.specified import SpecifiedColumns, gaps_of
 from ..tables import Table, Tabular
-from .obstacles import obstacle
+from ..topology.singular_points import azeotropes
+from .obstacles import HELD, obstacle
 
 _SENSES = {1: "at least", -1: "at most", 0: "exactly"}
 _SCANNED = 9
@@ -82,45 +84,46 @@ def _sign(target: Target, other: Target, feed: Array, distillate: float) -> int:
     return 0 if target.kind == "distillate_fraction" else 1 if target.value > unseparated else -1
 
 
-def _starts(columns: SpecifiedColumns, likeliest: float, low: float, high: float) -> Iterator[MeshEquations]:
+def _starts(spec: Specification, columns: SpecifiedColumns) -> Iterator[MeshEquations]:
     """A short column at the likeliest distillate flow. Then, since an azeotrope can put the products on another branch,
-    the two best of taller columns at a high reflux, over all the distillate flows that the balance allows."""
+    the two best of taller columns at a high reflux, over all the distillate flows that the balance allows.
+
+    A column with a decanter has further steady states, which it reaches only if it starts full of its heteroazeotrope.
+    """
+    (likeliest, low, high), mix = _distillate_flows(spec, columns), fed_mixture(spec.mixture, spec.feed.x)[0]
     with suppress(ConvergenceError):
         yield columns.started((2, 2), 0.5, likeliest)
-    scan = []
-    for D in np.unique(np.linspace(low, high, _SCANNED).clip(0.02 * high, 1 - 0.02 * (1 - low)).round(9)):
+    charges = [point.x + 1e-6 for point in azeotropes(mix) if point.heterogeneous][:2] if spec.decanter else []
+    flows, scan = np.linspace(low, high, _SCANNED).clip(0.02 * high, 1 - 0.02 * (1 - low)), []
+    for D, fill in product(np.unique(flows.round(9)), [None, *charges]):
         with suppress(ConvergenceError):
-            scan.append(columns.started((12, 12), 12, D))
+            scan.append(columns.started((12, 12) if fill is None else (6, 18), 12 if fill is None else 25, D, fill))
     yield from sorted(filter(is_sound, scan), key=columns.shortfall)[:2]
 
 
-def _at_best(columns: SpecifiedColumns, stalled: list[MeshEquations]) -> Iterator[MeshEquations]:
-    """Columns that hold one specification and press the other: where the search stalled, and near total reflux."""
-    for column in sorted(stalled, key=columns.shortfall)[:2]:
-        gaps = np.clip(gaps_of(column), 40, 250)
-        for held in (0, 1):
-            with suppress(ConvergenceError):
-                yield (found := columns.at_reflux(column, HIGHEST, columns.specs[held], gaps))
-                if columns.margins(found)[held] > -1e-4:
-                    break
-
-
 def _proof(spec: Specification, columns: SpecifiedColumns) -> MeshEquations:
-    stalled, pressed = [], []
-    for start in _starts(columns, *_distillate_flows(spec, columns)):
+    """A column that meets the specification. If the search stalls, each target is held in turn near total reflux."""
+    stalled, pressed = [], dict[int, MeshEquations]()
+    for start in _starts(spec, columns):
         with suppress(ConvergenceError):
             if columns.meets(column := columns.climb(start)):
                 return column
             stalled.append(column)
-    for column in _at_best(columns, stalled):
-        if columns.meets(column):
-            return column
-        pressed.append(column)
+    for held, column in product((0, 1), sorted(stalled, key=columns.shortfall)[:2]):
+        with suppress(ConvergenceError):
+            gaps = np.clip(gaps_of(column), 40, 250)
+            if columns.meets(column := columns.at_reflux(column, HIGHEST, columns.specs[held], gaps)):
+                return column
+            pressed[held] = min(column, pressed.get(held, column), key=lambda c: _miss(columns, c, held))
     if not pressed:
         raise ConvergenceError(f"no column converged on the way to {' and '.join(spec.demands)}.")
-    best = min(pressed, key=lambda column: (columns.margins(column).max() < -1e-4, columns.shortfall(column)))
     mix, present = fed_mixture(spec.mixture, spec.feed.x)
-    raise InfeasibleSplit(obstacle(mix, spec.feed.x[present], spec.targets, columns.margins(best), best))
+    best = sorted(pressed.items(), key=lambda item: _miss(columns, item[1], item[0]))
+    raise InfeasibleSplit(obstacle(mix, spec.feed.x[present], spec.targets, [(c, columns.margins(c)) for _, c in best]))
+
+
+def _miss(columns: SpecifiedColumns, column: MeshEquations, held: int) -> tuple[bool, float]:
+    return columns.margins(column)[held] < HELD, columns.shortfall(column)
 
 
 def proven(spec: Specification, constant_molar_overflow: bool) -> tuple[SpecifiedColumns, MeshEquations]:

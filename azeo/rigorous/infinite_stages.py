@@ -19,6 +19,8 @@ from .tall_columns import EXACT, FIRST, LONGEST, SHORT_OF, STILL, TallColumn, Ta
 
 AGREE = 1e-3
 """The stages are enough when doubling them changes 1 + reflux by less than this fraction."""
+_SLOW = 8 * FIRST
+"""A search that has not settled with so many stages in a section is a slow one."""
 _NEARER = 0.3
 """A later approach counts if it leaves less than this fraction of the mismatch."""
 NOTICEABLE = 2e-3
@@ -94,7 +96,7 @@ def _stage_doubling(columns: TallColumns, column: TallColumn, lowest: float, ext
     """The first approach above ``lowest``, found again with twice the stages until it stands still.
 
     It stops when two lengths ``AGREE``, at ``LONGEST`` stages, when a clear mismatch does not shrink, or when the
-    ``extrapolation`` knows the limit.
+    ``extrapolation`` knows the limit. A sharp split's slow search goes on with the miss held, not the reflux.
     """
     before = None
     while True:
@@ -109,6 +111,8 @@ def _stage_doubling(columns: TallColumns, column: TallColumn, lowest: float, ext
             before = limit
         if column.stages > FIRST and column.short and (known := extrapolation(column)):
             return known
+        if column.stages >= _SLOW and (held := columns.holding_the_miss(column)):
+            return Limit(held[1].reflux, held[0].off, held[0], held[1].doubt)
         column = column if lengthened else columns.doubled_short(column)
 
 

@@ -49,15 +49,17 @@ def resized(layout: Layout, gaps: Array) -> Layout:
     return replace(layout, inflow=inflow, draws=draws)
 
 
-def restaged(column: MeshEquations, gaps: Array) -> tuple[Layout, Stages]:
-    """A longer or shorter column, and a state to start it from. Stages come and go at the pinch."""
+def restaged(column: MeshEquations, gaps: Array, trace: float = 0.0) -> tuple[Layout, Stages]:
+    """A longer or shorter column, and a state to start it from. Stages come and go at the pinch.
+
+    That is the stage that changes least. With a ``trace``, changes count relative to mole fractions down to that size,
+    so that the end of the column, where a specified impurity dies away, does not pass for a pinch.
+    """
     x, repeats = column.stages.x, np.ones(len(column.gain), dtype=int)
     for (top, bottom), gap in zip(pairwise(section_ends(column.layout)), gaps, strict=True):
-        inner = (
-            top
-            + 1
-            + np.argsort(np.abs(x[top + 2 : bottom + 1] - x[top : max(bottom - 1, top)]).max(axis=1), stable=True)
-        )
+        below, above = x[top + 2 : bottom + 1], x[top : max(bottom - 1, top)]
+        change = np.abs(below - above) / (below + above + trace if trace else 1)
+        inner = top + 1 + np.argsort(change.max(axis=1), stable=True)
         if (more := gap - (bottom - top)) > 0:
             repeats[inner[0] if inner.size else max(top, 1)] += more
         elif more:

@@ -26,6 +26,7 @@ AGREE = 1e-3
 NO_FLOW = 1e-4
 """The reflux, or the boil-up, of a column that has none to speak of, for one mole of feed."""
 _NEARLY_IDLE = 0.03
+_TRACE = 1e-5
 
 
 def reflux_of(column: MeshEquations) -> float:
@@ -36,6 +37,12 @@ def gaps_of(column: MeshEquations) -> Array:
     """The stages down to the feed stage, and those below it."""
     feed = int(column.layout.inflow[:, :-1].any(axis=1).argmax())
     return np.array([feed, len(column.gain) - 1 - feed])
+
+
+def charge_of(column: MeshEquations) -> Array | None:
+    """What to fill a column with, so that it starts with the entrainer that this one holds: its decanter's feed."""
+    decants = column.layout.separator and column.stages.equilibrium.state.heterogeneous[0]
+    return column.stages.x[0] if decants and column.layout.model.n > 2 else None
 
 
 def is_idle(column: MeshEquations) -> bool:
@@ -74,6 +81,7 @@ class SpecifiedColumns:
     specs: Sequence[Spec]
     signs: Sequence[int] = (1, 1)
     tick: Tick = None
+    longest: int = LONGEST
     may_idle: bool = True
     """Whether a column may pass the specifications with no reflux or boil-up, rather than lie on them."""
 
@@ -102,12 +110,12 @@ class SpecifiedColumns:
         changes = np.array([spec.measured(nudged) / spec.measured(q) - 1 for spec in self.specs])
         return np.where(np.abs(changes) > 1e-13, 1e7 * changes, 0.0)
 
-    def started(self, gaps: ArrayLike, reflux: float, distillate: float) -> MeshEquations:
+    def started(self, gaps: ArrayLike, reflux: float, distillate: float, fill: Array | None = None) -> MeshEquations:
         """A column from cold, at this reflux or else at one that leaves the reboiler some vapour to raise."""
         layout, reflux = resized(self.layout, np.array(gaps)), max(reflux, 1.3 * (1 - self.q) / distillate - 1)
         vaporised = (1 - self.q) * layout.inflow[:, :-1].sum(axis=1)
         held = [_at(reflux), Spec((DISTILLATE,), (ONE,), distillate)]
-        return cold_start(layout, vaporised, np.array([reflux, 1]) * distillate, held, None, self.tick)
+        return cold_start(layout, vaporised, np.array([reflux, 1]) * distillate, held, fill, self.tick)
 
     def _towards(self, column: MeshEquations, specs: Sequence[Spec], highest: float) -> tuple[MeshEquations, bool]:
         """A homotopy that gives up above the ``highest`` reflux, or as a free reflux or boil-up vanishes."""
@@ -118,20 +126,21 @@ class SpecifiedColumns:
     def restaged(self, column: MeshEquations, gaps: Array, specs: Sequence[Spec]) -> tuple[MeshEquations, bool]:
         """Continuation in the stages, holding ``specs``. Gives the last column, and whether it has these ``gaps``.
 
-        A change that Newton's method does not follow is halved. After three such, it stops.
+        A change that Newton's method does not follow is cut to a third. A short column gives up sooner than a tall one,
+        which is costly to start afresh.
         """
         stride, failures = np.abs(gaps - gaps_of(column)).max(), 0
-        while (left := gaps - gaps_of(column)).any() and stride and failures < 3:
+        while (left := gaps - gaps_of(column)).any() and stride and failures < (3 if gaps.sum() < 100 else 12):
             change = np.round(left * min(stride / np.abs(left).max(), 1)).astype(int)
             try:
-                start = restaged(column, gaps_of(column) + change)
-                found = pseudo_transient(*start, specs, steps=25, tick=self.tick, damped=True)
+                start = restaged(column, gaps_of(column) + change, _TRACE)
+                found = pseudo_transient(*start, specs, steps=20, tick=self.tick, damped=True)
             except ConvergenceError:
                 found = None
             if found and is_sound(found):
-                column = found
+                column, stride = found, stride + stride // 2
             else:
-                stride, failures = stride // 2, failures + 1
+                stride, failures = np.abs(change).max() // 3, failures + 1
         return column, not left.any()
 
     def moved(
@@ -144,7 +153,7 @@ class SpecifiedColumns:
         present = [spec._replace(value=spec.measured(column.quantities)) for spec in specs]
         column, there = self.restaged(column, gaps, present)
         if not there:
-            column = self.started(gaps, max(reflux_of(column), 0.05), column.quantities[DISTILLATE])
+            column = self.started(gaps, max(reflux_of(column), 0.05), column.quantities[DISTILLATE], charge_of(column))
         return self._towards(column, specs, highest)
 
     def at_reflux(self, column: MeshEquations, reflux: float, held: Spec, gaps: Array | None = None) -> MeshEquations:
@@ -171,7 +180,7 @@ class SpecifiedColumns:
             if arrived or (self.meets(column) and reflux < ceiling):
                 return column
             stalled = short > 0.98 * before and (ceiling >= HIGHEST or reflux < ceiling) and gaps.min() >= 16
-            if stalled or 2 * gaps.max() > LONGEST // 2:
+            if stalled or 2 * gaps.max() > self.longest // 2:
                 return column
             present = [spec._replace(value=spec.measured(column.quantities)) for spec in self.specs]
             column, before = self.moved(column, 2 * gaps, present)[0], short
@@ -232,6 +241,6 @@ class SpecifiedColumns:
             before, estimate = estimate, reflux + second * ratio / (1 - ratio)
             doubt = min(abs(estimate - before), 3 * abs(second)) / (1 + reflux)
             settled = doubt < AGREE and gaps.min() >= SHORTEST and enough < 0
-            if settled or reflux <= enough or 2 * gaps.max() > LONGEST:
+            if settled or reflux <= enough or 2 * gaps.max() > self.longest:
                 return SpecifiedLimit(max(estimate, 0.0), column, doubt)
             column = self.tight(column, np.maximum(2 * gaps, 1))

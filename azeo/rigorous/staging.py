@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from .mesh import REFLUX, MeshEquations
-from .specified import NO_FLOW, SpecifiedColumns, gaps_of, reflux_of
+from .specified import NO_FLOW, SpecifiedColumns, gaps_of, is_idle, reflux_of
 
 UNMET = 1e6
 
@@ -37,7 +37,7 @@ class Family:
 
     def reflux(self, column: MeshEquations) -> float:
         """What a column needs. If no reflux will do, a huge number that grows with its distance from the products."""
-        if self.columns.is_tight(column):
+        if self.columns.meets(column) and (self.columns.may_idle or not is_idle(column)):
             return reflux_of(column) * (column.quantities[REFLUX] > 2 * NO_FLOW)
         return UNMET * (1 + float(np.abs(self.columns.margins(column)).sum()))
 

@@ -12,6 +12,8 @@ from ..errors import ConvergenceError
 from ..numerics import Array
 from .initialisation import NEAR_STEADY, cold_start, restaged
 from .mesh import DISTILLATE, FLOWS, ONE, REFLUX, SETTING, Layout, MeshEquations, Spec, Stages, pseudo_transient
+from .slow_limits import held_miss_limit
+from .specified import SpecifiedColumns, SpecifiedLimit, reflux_of
 
 FIRST, LONGEST = 30, 960
 """Stages in each section: of the first column, and of the last."""
@@ -93,6 +95,7 @@ class TallColumns:
         self.layout = Layout(balance.model, balance.energy, inflow, np.zeros((len(inflow), 2)), separator=separator)
         self.held, self.wanted = [Spec((DISTILLATE,), (ONE,), D)], D * balance.exact[0]
         self.lowest, self.fill, self.returned = 1.02 * balance.lowest + 1e-3, None, 0.0
+        self.held_once = False
         self.closest: TallColumn | None = None
         """Of the columns that fell short of the split, the one that did so least."""
         if separator:
@@ -162,6 +165,24 @@ class TallColumns:
                 if not far:
                     raise
                 reflux = column.reflux + (reflux - column.reflux) / 3
+
+    def holding_the_miss(self, column: TallColumn) -> tuple[TallColumn, SpecifiedLimit] | None:
+        """The limit by ``held_miss_limit`` and its last column, if any. It is tried once, for a sharp split."""
+        if self.held_once or self.layout.separator or self.balance.exact.all():
+            return None
+        self.held_once, work = True, 0
+
+        def tick(status: str) -> None:
+            nonlocal work
+            self.tick(status)
+            if (work := work + int(status.split()[0])) > 8 * _MOST_WORK:
+                raise TimeoutError
+
+        columns = SpecifiedColumns(self.layout, self.balance.split.q, self.held, tick=tick)
+        with suppress(ConvergenceError, TimeoutError):
+            if limit := held_miss_limit(columns, column.mesh, self.wanted):
+                return self._compared(limit.column, reflux_of(limit.column)), limit
+        return None
 
     def doubled(self, column: TallColumn, steps: int = 400) -> TallColumn:
         """The column with twice the stages, at the same reflux."""

@@ -9,6 +9,7 @@ from ..equilibrium.bubble import bubble_point
 from ..equilibrium.dew import dew_point
 from ..equilibrium.inputs import compositions, count
 from ..equilibrium.mixture import Mixture, checked_mixture
+from ..equilibrium.model import PhaseModel, normalised
 from ..numerics import Array
 from ..numerics.geometry import arc_length
 from ..tables import Listing, Table, Tabular, celsius, composition, fractions
@@ -105,6 +106,21 @@ def distillation_lines(mix: Mixture, starts: ArrayLike, *, trays: int = 200) -> 
     return DistillationLines(
         mix, tuple(DistillationLine(mix, t[:, :-1], t[:, -1], int(k)) for t, k in zip(tables, above, strict=True))
     )
+
+
+def leads_to(model: PhaseModel, x: Array, node: Array, upwards: bool) -> Array:
+    """For each liquid (n, m), whether its trays at total reflux end at this node. They stop when no trace grows."""
+    state, cols, ends = bubble_point(model, x), np.arange(x.shape[1]), x.copy()
+    for _ in range(2000):
+        before = state.x
+        state = bubble_point(model, normalised(state.y), state) if upwards else dew_point(model, state.x, state)
+        ends[:, cols], change = state.x, state.x - before
+        moving = np.maximum(np.abs(change), 0.1 * change / (state.x + 1e-300)).max(axis=0) > 2e-5
+        moving &= np.abs(state.x - node[:, None]).max(axis=0) > 2e-3
+        if not (cols := cols[moving]).size:
+            break
+        state = state[moving]
+    return np.abs(ends - node[:, None]).max(axis=0) < 0.01
 
 
 def tray_boundary(boundary: ResidueCurve) -> Array:
