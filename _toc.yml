@@ -14,6 +14,7 @@ parts:
       - file: notebooks/08_heteroazeotropic_columns
       - file: notebooks/09_flowsheets_with_recycles
       - file: notebooks/10_your_own_mixture
+      - file: notebooks/11_designing_a_column
   - caption: Reference
     chapters:
       - file: book/notation
@@ -29,6 +30,7 @@ parts:
       - file: book/measurements
       - file: book/calculations
       - file: book/columns
+      - file: book/design
       - file: book/flowsheets
       - file: book/figures
   - caption: API reference
@@ -38,6 +40,7 @@ parts:
       - file: book/api/azeotropes_and_maps
       - file: book/api/splits_and_columns
       - file: book/api/minimum_energy
+      - file: book/api/designing_a_column
       - file: book/api/constant_volatilities
       - file: book/api/flowsheets
       - file: book/api/figures_and_explorers

@@ -9,6 +9,7 @@ dependencies:
   - matplotlib>=3.8
   - pillow>=10
   - ipywidgets>=8.1
+  - pint>=0.24.4
   - tomli-w>=1.1
   - tqdm>=4.66
   - openpyxl>=3.1

@@ -96,7 +96,7 @@ from .topology.surface import boiling_surface
 from .units import in_units
 
 if TYPE_CHECKING:
-    from .plots import plot
+    from .plots import design_sheet, plot
     from .widgets import Choice, Names, Slider, workbench
     from .widgets.explorer import explorer
 
@@ -108,6 +108,7 @@ _BY_TASK = {
     "atlas boiling_surface infinite_dilution pressure_scan",
     "Splits and columns": "Split direct_split indirect_split feasibility bow_tie section_profiles simulate_column Feed",
     "Minimum energy": "minimum_energy criterion pinch_curves rectification_bodies reversible_profile energy_spread",
+    "Designing a column": "stream specify design_column Prices design_sheet in_units",
     "Constant volatilities": "underwood feed_roots rectifying_roots stripping_roots underwood_complex SideDraw "
     "vmin_diagram arrangements z_simplex",
     "Flowsheets": "synthesize separation_structures flowsheet_structure close_flowsheet Flowsheet Stream Column "
@@ -127,7 +128,8 @@ __version__ = "0.1.0"
 _compat.install()
 
 # These need matplotlib, which takes longer to import than all the rest.
-_LAZY = {"plot": ".plots"} | dict.fromkeys(["explorer", "Slider", "Choice", "Names", "workbench"], ".widgets")
+_LAZY = dict.fromkeys(["plot", "design_sheet"], ".plots")
+_LAZY |= dict.fromkeys(["explorer", "Slider", "Choice", "Names", "workbench"], ".widgets")
 
 
 def __getattr__(name: str) -> Any:

@@ -10,12 +10,12 @@ from pathlib import Path
 from .errors import InvalidInput
 
 
-def replace_file(path: Path, text: str) -> None:
+def replace_file(path: Path, text: str | bytes) -> None:
     """Write the whole text or nothing: a crash leaves any earlier file as it was."""
     draft = path.parent / f".{uuid.uuid4().hex}.tmp"
     try:
-        with draft.open("x", encoding="utf-8", newline="") as file:
-            file.write(text)
+        with draft.open("xb") as file:
+            file.write(text.encode() if isinstance(text, str) else text)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
@@ -41,10 +41,14 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 
 def save_text(path: str | os.PathLike[str], text: str, overwrite: bool) -> None:
+    save_bytes(path, text.encode("utf-8-sig"), overwrite)  # Excel needs the byte-order mark to read UTF-8.
+
+
+def save_bytes(path: str | os.PathLike[str], data: bytes, overwrite: bool) -> None:
     target = Path(path).expanduser().resolve()
     if target.exists() and not overwrite:
         raise InvalidInput(f"{target} exists already. Choose another name, or pass overwrite=True.")
     try:
-        replace_file(target, "\N{ZERO WIDTH NO-BREAK SPACE}" + text)  # Excel needs this mark to read UTF-8.
+        replace_file(target, data)
     except OSError as error:
         raise InvalidInput(f"cannot write {target}: {error.strerror}.") from error

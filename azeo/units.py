@@ -5,6 +5,7 @@ Inside azeo every quantity is a plain number in SI units, one for each of ``KIND
 
 import re
 import unicodedata
+from copy import copy
 from functools import cache
 from typing import Any
 
@@ -119,8 +120,8 @@ def share(value: Any, what: str) -> tuple[Any, str]:
     if not (given := parsed(value, what)):
         return value, ""
     amount, unit = given
-    words = re.sub(r"(%|pp[mb])", r" \1 ", unit.casefold().replace("per cent", "%"))
-    words = re.sub(r"[-().]|\bby\b", " ", words).split()
+    spaced = re.sub(r"(%|pp[mb])", r" \1 ", unit.casefold().replace("per cent", "%"))
+    words = re.sub(r"[-().]|\bby\b", " ", spaced).split()
     parts, bases = [_PARTS[w] for w in words if w in _PARTS], [BASES[w] for w in words if w in BASES]
     if words and (len(parts) != 1 or len(words) != 1 + len(bases)):
         raise InvalidInput(f"{what} must be a number with no unit, or a fraction such as '80 %'; got {value!r:.40}.")
@@ -198,16 +199,22 @@ SYSTEMS = {"metric": _METRIC, "us": _US | {"length": "ft"}, "si": {kind: KINDS[k
 class Units(dict[str, str]):
     """The unit in which each kind of quantity is shown."""
 
+    by_mass = False
+    """Whether compositions and flows are shown by mass, where there is room for only one basis."""
+
     @classmethod
-    def like(cls, typed: dict[str, str]) -> "Units":
+    def like(cls, typed: dict[str, str], by_mass: bool = False) -> "Units":
         """The units that were typed, and for the rest US customary ones if pounds were among them."""
-        return cls(SYSTEMS["us" if any("lb" in unit for unit in typed.values()) else "metric"] | typed)
+        units = cls(SYSTEMS["us" if any("lb" in unit for unit in typed.values()) else "metric"] | typed)
+        units.by_mass = by_mass or "mass flow" in typed
+        return units
 
     def changed(self, wanted: Any) -> "Units":
         """With a whole system, "metric", "US" or "SI", or with one or more units in the place of their kinds'."""
+        units = copy(self)
         if isinstance(wanted, str) and wanted.lower() in SYSTEMS:
-            return Units(SYSTEMS[wanted.lower()])
-        units = Units(self)
+            units |= SYSTEMS[wanted.lower()]
+            return units
         for unit in map(str, [wanted] if isinstance(wanted, str) else wanted or ()):
             if not (kinds := [kind for kind in self if converted(1.0, unit, KINDS[kind][0]) is not None]):
                 raise InvalidInput(f"{unit!r:.40} is not 'metric', 'US', 'SI', or a unit of {listing(self, 'or')}.")
@@ -215,9 +222,12 @@ class Units(dict[str, str]):
         return units
 
     def number(self, value: float, kind: str) -> str:
-        """An SI value in this kind's unit, to four digits."""
+        """An SI value in this kind's unit, to four digits or, for a length, three."""
         shown = float(converted(value, KINDS[kind][0], self[kind]))
-        return f"{shown:.1f}" if kind == "temperature" else f"{shown:.4g}" if abs(shown) < 1e3 else f"{shown:.0f}"
+        digits = 3 if kind == "length" else 4
+        return (
+            f"{shown:.1f}" if kind == "temperature" else f"{shown:.{digits}g}" if abs(shown) < 1e3 else f"{shown:.0f}"
+        )
 
     def text(self, value: float, kind: str) -> str:
         return f"{self.number(value, kind)} {self[kind]}"

@@ -157,3 +157,36 @@ def random_solvents(k: int, seed: int, sizes: tuple[int, ...] = (3, 3, 4, 5)) ->
     names = rng.choice(SOLVENTS.split(", "), rng.choice(sizes), replace=False).tolist()
     feed = 0.04 + rng.dirichlet(np.full(len(names), 2.0))
     return names, feed / feed.sum(), rng
+
+
+def random_specification(k: int, seed: int, sizes: tuple[int, ...] = (3, 3, 4, 5)) -> tuple[azeo.Mixture, Any, dict]:
+    """A mixture, a feed and two arguments for ``specify``. They are read off a real column, so they can be met.
+
+    That column cuts between two neighbours in volatility, and must separate them clearly.
+    """
+    for attempt in range(1000):
+        names, z, rng = random_solvents(1000 * k + attempt, seed, sizes)
+        mix = azeo.mixture(*names, model="auto" if k % 2 else "unifac-dortmund")
+        feed, cut = azeo.stream(mix, z, q=rng.choice([1, 1, 0.5, 1.1])), rng.integers(1, len(names))
+        D = z[np.argsort(-mix.bubble_point(z).K)[:cut]].sum()
+        column = azeo.simulate_column(mix, feed, 24, 12, rng.uniform(1.5, 5) + max(1 - feed.q, 0) / D, D)
+        up = (D * column.distillate / z).clip(1e-4, 1 - 1e-4)
+        light, heavy = np.argsort(-D * column.distillate / z)[cut - 1 : cut + 1]
+        if up[light] > 0.9 and up[heavy] < 0.1:
+            L, H, top, bottom = names[light], names[heavy], *np.maximum([column.distillate, column.bottoms], 1e-4)
+            choices = (
+                {"recoveries": {L: up[light], H: up[heavy]}},
+                {"distillate_purity": {H: top[heavy]}, "bottoms_purity": {L: bottom[light]}},
+                {"distillate_purity": {L: min(top[light], 0.9999)}, "recoveries": {L: up[light]}},
+                {"distillate_fraction": D, "bottoms_purity": {L: bottom[light]}},
+            )
+            return mix, feed, choices[k // 2 % 4]
+    raise RuntimeError("no column made a clear cut")
+
+
+def meets(spec: Any, column: Any) -> bool:
+    """Whether a simulated column's products meet a specification, to a millionth of the smaller side of each target."""
+    D = column.distillate_fraction
+    flows = np.concatenate([D * column.distillate, (1 - D) * column.bottoms])[np.tile(spec.feed.x > 0, 2)]
+    gains = [(t.achieved(flows) - t.value) / min(t.value, 1 - t.value) for t in spec.targets]
+    return all((sign * gain if sign else -abs(gain)) > -1e-6 for sign, gain in zip(spec.signs, gains, strict=True))

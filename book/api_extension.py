@@ -12,13 +12,14 @@ _RESULTS = {  # The page for the results of each part of the package; the first 
     "equilibrium.results equilibrium.activity equilibrium.unifac": "Mixtures",
     "fitting": "Measurements and fitting",
     "topology": "Azeotropes and maps",
+    "columns.streams columns.targets design.col design.costs design.sizing design.specification": "Designing a column",
     "columns rigorous": "Splits and columns",
     "pinches design shortcuts.reversible": "Minimum energy",
     "shortcuts": "Constant volatilities",
     "synthesis": "Flowsheets",
     "exercises widgets.dashboard widgets.explorer": "Figures and explorers",
 }
-_SOLVERS = "Area DistillationRegions Fault Outcome Pass Separation Tested Thumbnail"
+_SOLVERS = "Area MeshEquations DistillationRegions Fault Outcome Pass Separation Tested Thumbnail"
 """Classes that results lead to, but that only the solvers use."""
 _HIDDEN = "table, run, drawn, routed, carries, fixed, fed, land, loose, steps"
 """The same for attributes, with the old names."""
@@ -29,7 +30,7 @@ def entries(task: str) -> dict[str, Any]:
     found = {f"azeo.{name}": getattr(azeo, name) for name in azeo._BY_TASK[task].split()}
     if "plot" in azeo._BY_TASK[task].split():
         found |= {f"azeo.plots.{n}": item for n in azeo.plots.__all__ if callable(item := getattr(azeo.plots, n))}
-        del found["azeo.plots.plot"]
+        del found["azeo.plots.plot"], found["azeo.plots.design_sheet"]
     for path, item in public_objects().items():
         pages = (page for parts, page in _RESULTS.items() if path[5:].startswith(tuple(parts.split())))
         if (

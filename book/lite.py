@@ -17,6 +17,7 @@ ROOT = Path(__file__).parent.parent
 OFFICIAL = "https://cdn.jsdelivr.net/pyodide/v0.27.7/full/pyodide.js"
 AT_START = ("comm", "ipywidgets", "mpltern", "tomli_w")
 ON_DEMAND = ("thermo", "chemicals", "fluids", "openpyxl", "et_xmlfile", "tqdm")
+ON_DEMAND += ("pint", "flexcache", "flexparser", "platformdirs", "typing_extensions")
 NOTE = """**This notebook runs in your browser.** Choose **Run ▸ Run All Cells**. The first cell takes up to a minute, \
 and calculations take about three times as long as in JupyterLab. Your edits stay in this browser; download the \
 notebook to keep them.

@@ -122,7 +122,7 @@ class ProcessStream(Stream):
         return at_q(self.mixture, flows, liquid_fraction(self.mixture._phases, flows / flows.sum(), heat), self.units)
 
     def table(self, units: Any = None) -> Table:
-        """The stream in its own units, or in others as for ``ColumnDesign.table``."""
+        """The stream in its own units, or in others as for ``ColumnDesign.shown_in``."""
         table = stream_table("Stream", {"": self}, self.units.changed(units))
         state = "a subcooled liquid" if self.q > 1 else "a superheated vapour" if self.q < 0 else "partly vaporised"
         state = {1.0: "a saturated liquid", 0.0: "a saturated vapour"}.get(self.q, state)
@@ -186,7 +186,8 @@ def basis_of(basis: Any) -> str | None:
 def _amounts(mix: Mixture, given: Any, basis: str | None) -> tuple[Array, str, tuple[str, str] | None]:
     """The amount of each component, its basis, and the kind and unit if the amounts are flows."""
     cells = by_name(given, mix.names, "the composition")
-    if isinstance(cells, str) or not np.iterable(cells) or len(cells := list(cells)) != len(mix.names):
+    cells = list(cells) if np.iterable(cells) and not isinstance(cells, str) else []
+    if len(cells) != len(mix.names):
         raise InvalidComposition(f"the composition needs a dictionary by name, or amounts of {listing(mix.names)}.")
     rest = [i for i, cell in enumerate(cells) if isinstance(cell, str | None) and cell in _REST]
     typed = [cell for cell in cells if parsed(cell, "the composition")]
@@ -290,7 +291,7 @@ def stream(
     typed = dict([unit] if unit else []) | {
         kind: quantity(value, f"the {kind}", kind)[2] for kind, value in (("temperature", T), ("pressure", pressure))
     }
-    units = Units.like({kind: text for kind, text in typed.items() if text})
+    units = Units.like({kind: text for kind, text in typed.items() if text}, key == "mass")
     own = mix if pressure is None or pascals(pressure) == mix.pressure else mix.at_pressure(pressure)
     if T is not None:
         T = number(own._temperatures(T), "the temperature")

@@ -57,6 +57,10 @@ class Target:
             return f"{self.name} in the {self.kind}"
         return f"of the {self.name or 'feed'} in the distillate"
 
+    @property
+    def title(self) -> str:
+        return {"recovery": f"recovery of {self.name}", "distillate_fraction": "D/F"}.get(self.kind, self.subject)
+
     def amount(self, value: float) -> str:
         by_mass = self.basis == "mass" and self.kind != "recovery"
         return f"{per_cent(value)} {'wt ' if by_mass else 'mol ' * (self.kind != 'recovery')}%"

@@ -61,7 +61,7 @@ def json_rows(text: str) -> list[list[Any]]:
         points = [header, *([point.get(key) for key in header] for point in points)]
     if not points or not all(isinstance(point, list) for point in points):
         raise DataFileError(f"it is JSON with no list of points. {_SHAPES}")
-    header, titles, units = list(points[0]), [], {}
+    header, titles, units = list(points[0]), [], dict[str, Any]()
     names = beside.pop("components", None)
     for key, value in _flat(beside).items():
         words = key.casefold().replace("_", " ").split()

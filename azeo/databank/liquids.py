@@ -60,7 +60,8 @@ def looked_up(cas: str, name: str, open_only: bool = False) -> Curve | None:
         return None
     for method, source in _METHODS[name].items():
         if known["Tc"] and method in correlation.all_methods and not (open_only and method in _HANDBOOKS):
-            T = np.linspace(*np.clip(np.array([0.35, 0.9]) * known["Tc"], *correlation.T_limits[method]), 10).round(1)
+            low, high = np.clip(np.array([0.35, 0.9]) * known["Tc"], *correlation.T_limits[method])
+            T = np.linspace(low, high, 10).round(1)
             return Curve(T.tolist(), [float(f"{correlation.calculate(t, method):.4g}") for t in T.tolist()], source)
     return None
 

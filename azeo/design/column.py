@@ -133,22 +133,29 @@ class ColumnDesign(Tabular):
         except MissingParameter as error:
             return (*notes, f"There is no cost, because {error}")
 
+    def shown_in(self, units: Any) -> "ColumnDesign":
+        """The same design, with its tables and pictures in "metric", "US" or "SI" units, or with some such as "MW"."""
+        spec = self.specification
+        feed = replace(spec.feed, units=spec.feed.units.changed(units))
+        return self if units is None else replace(self, specification=replace(spec, feed=feed))
+
     def streams(self, units: Any = None) -> Table:
-        """The feed and the two products, in ``units`` as for ``table``."""
+        """The feed and the two products, in ``units`` as for ``shown_in``."""
         each = {"feed": self.specification.feed, "distillate": self.distillate, "bottoms": self.bottoms}
         return stream_table("Streams", each, self.specification.feed.units.changed(units))
 
     def table(self, units: Any = None) -> Table:
-        """The design, in the units of its feed; or in "metric", "US" or "SI" units; or with some such as ["MW"]."""
+        """The design, in the units of its feed or in others as for ``shown_in``."""
         shown, choices, column = self.specification.feed.units.changed(units), self.choices, self.column
-        factor = f", {self.reflux / self.minimum_reflux:.3g} times" if self.minimum_reflux else ", and"
+        least = self.minimum_reflux
+        factor = f", {self.reflux / least:.3g} times the minimum of {least:.4g}" if least else "; none is needed"
         flows = np.concatenate([self.distillate.flows, self.bottoms.flows])[np.tile(self.specification.feed.x > 0, 2)]
         rows = [
             ["equilibrium stages", f"{self.stages} with the reboiler; feed on stage {self.feed_stage}"],
             ["trays", f"{self.trays} at an efficiency of {choices.efficiency:g}; feed on tray {self.feed_tray}"],
-            ["reflux ratio", f"{self.reflux:.4g}{factor} the minimum of {self.minimum_reflux:.4g}"],
+            ["reflux ratio", f"{self.reflux:.4g}{factor}"],
             ["boil-up ratio", f"{column.boilup:.4g}"],
-            *([t.subject.removeprefix("of the "), t.amount(t.achieved(flows))] for t in self.specification.targets),
+            *([t.title, t.amount(t.achieved(flows))] for t in self.specification.targets),
         ]
         for label, text in (
             ("reboiler duty", lambda: shown.text(self.reboiler_duty, "power")),
@@ -158,7 +165,10 @@ class ColumnDesign(Tabular):
                 "height",
                 lambda: f"{shown.text(self.height, 'length')}; trays {shown.text(choices.spacing, 'length')} apart",
             ),
-            ("annual cost", lambda: f"{float(f'{self.annual_cost:.3g}'):,.0f} at {self.prices}"),
+            (
+                "annual cost",
+                lambda: f"{float(f'{self.annual_cost:.3g}'):,.0f} at the cost index {self.prices.cost_index:g}",
+            ),
         ):
             with suppress(MissingParameter):
                 rows.append([label, text()])

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..columns.balance import balance_of
+from ..columns.profiles import Pinch
 from ..columns.split import Split
 from ..errors import AccuracyWarning, InfeasibleSplit, warn
 from ..pinches.result import MinimumEnergy
@@ -51,7 +52,7 @@ def of_specification(spec: Specification, constant_molar_overflow: bool) -> Mini
     limit = specified_limit(spec, constant_molar_overflow)
     mesh, present = limit.column, np.flatnonzero(spec.feed.x)
     column = described(spec.mixture, present, mesh)
-    split, pinches = _split(spec, column), ()
+    split, pinches = _split(spec, column), tuple[Pinch, ...]()
     note = f"From columns of up to {column.stages} stages that hold both specifications. The split has their products."
     if limit.idle:
         control = "the feed's own vapour" if limit.reflux else "nothing: the specification needs no reflux"
@@ -65,6 +66,8 @@ def of_specification(spec: Specification, constant_molar_overflow: bool) -> Mini
     less = (column.reflux - limit.reflux) / (1 + column.reflux)
     scale = max(1 - less * mesh.condenser_duty / mesh.quantities[DUTY], 0.0)
     duty = None if column.duty is None else scale * column.duty
+    if duty is not None and not spec.feed.notes:
+        note += f" For this feed the duty is {spec.feed.units.text(duty * spec.feed.flow, 'power')}."
     ends = float(limit.reflux), scale * column.boilup, duty
     return MinimumEnergy(
         split, "rigorous", constant_molar_overflow, *ends, pinches, notes=(note,), control=control, column=column

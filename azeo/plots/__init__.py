@@ -2,6 +2,7 @@
 
 from . import (  # noqa: F401  (each registers its drawers)
     columns,
+    designs,
     entrainers,
     equilibrium,
     evidence,
@@ -16,6 +17,7 @@ from . import (  # noqa: F401  (each registers its drawers)
     topology,
 )
 from .binary import binary_axes, txy_axes
+from .design_sheet import design_sheet
 from .equipment import Schematic
 from .layouts import column_layouts
 from .registry import plot
@@ -53,6 +55,7 @@ __all__ = [
     "chart_axes",
     "chart_pair",
     "column_layouts",
+    "design_sheet",
     "mosaic",
     "panels",
     "plot",

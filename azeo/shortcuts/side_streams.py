@@ -114,7 +114,7 @@ def underwood_complex(alpha: Any, distillate: ArrayLike, streams: Mapping[str, F
     """
     names, values = volatilities(alpha)
     if isinstance(streams, Mapping):
-        streams = {name: Feed(s, s.q) if isinstance(s, ProcessStream) else s for name, s in streams.items()}  # type: ignore[arg-type]
+        streams = {name: Feed(s, s.q) if isinstance(s, ProcessStream) else s for name, s in streams.items()}
     if not isinstance(streams, Mapping) or not all(isinstance(s, Feed | SideDraw) for s in streams.values()):
         raise InvalidInput(
             "the streams must be a dictionary from names to azeo.Feed and azeo.SideDraw, from the top down."

@@ -1,0 +1,224 @@
+"""A designed column: its drawing, profiles and McCabe-Thiele diagram, and its stages and cost against reflux."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ..columns.streams import ProcessStream
+from ..columns.targets import per_cent
+from ..design.column import ColumnDesign, Tradeoff
+from ..design.specification import Specification
+from ..design.specified_minimum import of_specification
+from ..errors import MissingParameter
+from ..units import converted
+from .binary import diagram_axes
+from .equipment import Schematic, chosen
+from .registry import draw
+from .style import (
+    CURVE,
+    INK,
+    RECTIFYING,
+    SERIES,
+    SMALL,
+    STREAM,
+    STRIPPING,
+    add_legend,
+    chart_axes,
+    key,
+    literal,
+    mosaic,
+)
+
+_DESIGN = {
+    "marker": "*",
+    "markersize": 17,
+    "color": "#f0e442",
+    "markeredgecolor": INK,
+    "linestyle": "none",
+    "zorder": 5,
+}
+_ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0), "columnspacing": 1.0}
+
+
+def _label(name: str, stream: ProcessStream, by_mass: bool) -> str:
+    """A stream's flow, temperature and main components."""
+    units, kind = stream.units, "mass flow" if by_mass else "flow"
+    shares = stream.mass_fractions if by_mass else stream.x
+    lines = [f"{name} {units.text(stream.mass_flow if by_mass else stream.flow, kind)}"]
+    lines += [units.text(stream.T, "temperature")]
+    for i in np.argsort(-shares)[:3]:
+        if shares[i] > 1e-7:
+            lines.append(f"{per_cent(shares[i])} {'wt' if by_mass else 'mol'} % {stream.mixture.names[i][:18]}")
+    return literal("\n".join(lines))
+
+
+def drawing(design: ColumnDesign, ax: Any) -> Any:
+    sheet, spec, x, low, high = Schematic(8.4, 6.2, ax), design.specification, 3.5, 1.3, 5.1
+    units, by_mass = spec.feed.units, spec.feed.units.by_mass
+    heights = np.linspace(high - 0.3, low + 0.45, max(design.trays, 1))
+    fed = low + 0.3 if design.feed_tray > design.trays else float(heights[design.feed_tray - 1]) + 0.03
+    sheet.shell(x, low, high, width=1.1, trays=heights[:: 1 + design.trays // 40][: design.trays])
+    entry = f"tray {design.feed_tray}" * (design.feed_tray <= design.trays)
+    sheet.stream([(0.3, fed), (x - 0.55, fed)], entry, "below", at=(2.45, fed))
+    sheet.text(0.2, fed + 0.05, _label("feed", spec.feed, by_mass), "right", va="bottom")
+    sheet.stream([(x, high), (x, 5.6), (4.8, 5.6)], phase="vapour")
+    sheet.condenser(5, 5.6)
+    sheet.stream([(5, 5.4), (5, 5.1)], phase="liquid")
+    sheet.drum(5, 4.9, width=0.75, height=0.4, levels=[0.35, 0.7] if spec.decanter else [0.5])
+    sheet.stream([(4.62, 4.85), (x + 0.55, 4.85)], phase="liquid")
+    sheet.text(4.1, 4.5, f"$R$ = {design.reflux:.4g}", "right")
+    sheet.stream([(5.38, 4.85), (5.95, 4.85)], phase="liquid")
+    sheet.text(5.9, 4.65, _label("distillate", design.distillate, by_mass), "right")
+    sheet.stream([(x, low), (x, 0.8), (4.8, 0.8)], phase="liquid")
+    sheet.reboiler(5, 0.8)
+    sheet.stream([(5, 1), (5, 1.55), (x + 0.55, 1.55)], phase="vapour")
+    sheet.text(4.1, 1.8, f"$S$ = {design.column.boilup:.3g}", "right")
+    sheet.stream([(5.2, 0.8), (5.95, 0.8)], phase="liquid")
+    sheet.text(5.9, 1.15, _label("bottoms", design.bottoms, by_mass), "right")
+    size = [f"{design.trays} trays for {design.stages - 1} stages", f"{units.text(design.height, 'length')} high"]
+    with suppress(MissingParameter):
+        sheet.text(5, 5.8, f"condenser {units.text(design.condenser_duty, 'power')}", "above", STREAM)
+        sheet.text(5, 0.6, f"reboiler {units.text(design.reboiler_duty, 'power')}", "below", STREAM)
+        size.append(f"{units.text(design.diameter, 'length')} across")
+    sheet.text(4.1, 3.15, literal("\n".join([*size, f"at {units.text(spec.mixture.pressure, 'pressure')}"])), "right")
+    return sheet.ax
+
+
+def temperatures(design: ColumnDesign, ax: Any) -> Any:
+    unit = design.specification.feed.units["temperature"]
+    ax = chart_axes("stage, from the top", f"temperature / {unit}", ax)
+    ax.plot(np.arange(1, design.stages + 1), converted(design.column.T, "K", unit), color=INK, linewidth=2.2)
+    ax.axvline(design.feed_stage, color=INK, linewidth=0.8)
+    return ax
+
+
+def profiles(design: ColumnDesign, ax: Any) -> Any:
+    """Given axes, only the compositions; otherwise the temperatures and the flows too."""
+    if ax is not None:
+        return draw(design.column, ax)
+    top, left, right = mosaic("AA;BC", 8.4, 6.6)
+    feed, stages = design.specification.feed, np.arange(1, design.stages + 1)
+    chart_axes("stage, from the top", f"flow / {feed.units['flow']}", right)
+    styles: dict[str, Any] = {
+        "liquid": {"color": STRIPPING},
+        "vapour": {"color": RECTIFYING, "linestyle": (0, (4, 1.5))},
+    }
+    for flows, style in zip((design.column.L, design.column.V), styles.values(), strict=True):
+        right.plot(stages, converted(feed.flow * flows, "mol/s", feed.units["flow"]), linewidth=2.2, **style)
+    right.axvline(design.feed_stage, color=INK, linewidth=0.8)
+    right.set_ylim(bottom=0)
+    right.set_title(" ")
+    add_legend(right, [key(name, **style) for name, style in styles.items()], "flows", ncols=2, **_ABOVE)
+    temperatures(design, left)
+    return draw(design.column, top)
+
+
+def keys_of(design: ColumnDesign) -> tuple[int, int]:
+    """The light and the heavy key: those that the specification names, or else that divide most evenly."""
+    spec, column = design.specification, design.column
+    present = np.flatnonzero(spec.feed.x)
+    odds = np.log((column.distillate[present] + 1e-300) / (column.bottoms[present] + 1e-300))
+    order = present[np.argsort(-odds)].tolist()
+    named = sorted({spec.mixture.index(t.name) for t in spec.targets if t.name}, key=order.index)
+    if len(named) == 2 and order.index(named[1]) == order.index(named[0]) + 1:
+        return named[0], named[1]
+    cut = int(np.clip((odds > np.log(1 / column.distillate_fraction - 1)).sum(), 1, len(order) - 1))
+    return order[cut - 1], order[cut]
+
+
+def mccabe_thiele(design: ColumnDesign, ax: Any) -> Any:
+    """The stages as steps. With more than two components, in fractions of the two keys together."""
+    column, (light, heavy) = design.column, keys_of(design)
+    names, binary = column.mixture.names, np.count_nonzero(design.specification.feed.x) == 2
+
+    def fraction(x: Any) -> Any:
+        return x[..., light] / (x[..., light] + x[..., heavy])
+
+    x, y, fed = fraction(column.x), fraction(column.y), design.feed_stage
+    if binary:
+        ax = diagram_axes(column.mixture.subset(light, heavy), ax, "xy")
+    else:
+        share = f"{names[light]} / ({names[light]} + {names[heavy]})"
+        ax = chart_axes(f"liquid: {share}", "vapour: the same", mosaic("A", 5.4, 5.4)[0] if ax is None else ax)
+        ax.plot([0, 1], [0, 1], color=CURVE, linewidth=1)
+        ax.plot(x, y, color=INK, linewidth=2)
+        ax.set(xlim=(0, 1), ylim=(0, 1))
+    passing = np.append(fraction(column.reflux_composition), x), np.append(y, x[-1])
+    for part, colour in ((slice(0, fed), RECTIFYING), (slice(fed, None), STRIPPING)):
+        ax.plot(passing[0][part], passing[1][part], color=colour, linewidth=2.2)
+    ax.plot(np.repeat(passing[0], 2)[1:], np.repeat(passing[1], 2)[:-1], color=INK, linewidth=0.8)
+    ax.plot(x[fed - 1], y[fed - 1], **_DESIGN | {"markersize": 13})
+    entries = [key("rectifying line", color=RECTIFYING), key("stripping line", color=STRIPPING)]
+    entries += [key("stages", color=INK, linewidth=0.8), key("feed stage", **_DESIGN | {"markersize": 13})]
+    add_legend(ax, entries, "sections", loc="lower right")
+    return ax
+
+
+def _against_reflux(found: Tradeoff, label: str, ax: Any) -> Any:
+    ax, least = chart_axes("reflux ratio", label, ax), found.design.minimum_reflux
+    ax.axvline(least, color=CURVE, linestyle=":", linewidth=1.6)
+    ax.annotate("minimum", (least, 0.02), (4, 0), ("data", "axes fraction"), "offset points", fontsize=SMALL, color=INK)
+    return ax
+
+
+def stages_against_reflux(design: ColumnDesign, ax: Any) -> Any:
+    ax, refluxes = _against_reflux(found := design.tradeoff, "equilibrium stages", ax), [d.reflux for d in found]
+    styles: dict[str, Any] = {"stages": {"color": INK, "marker": "o"}, "feed stage": {"color": STREAM, "marker": "s"}}
+    for name, style in styles.items():
+        ax.plot(refluxes, [getattr(d, name.replace(" ", "_")) for d in found], markersize=4, **style)
+    ax.plot(design.reflux, design.stages, **_DESIGN)
+    ax.set_ylim(bottom=0)
+    entries = [key(name, markersize=4, **style) for name, style in styles.items()]
+    add_legend(ax, [*entries, key("this design", **_DESIGN | {"markersize": 13})], "curves", loc="upper right")
+    return ax
+
+
+def cost_against_reflux(design: ColumnDesign, ax: Any) -> Any:
+    costs = np.array([(d.annual_cost, d.cost.operating) for d in design.tradeoff]).T / 1e3
+    ax, entries = _against_reflux(design.tradeoff, "annual cost / thousands", ax), []
+    for name, values, style in (
+        ("total", costs[0], {"color": INK, "marker": "o", "markersize": 4}),
+        ("utilities", costs[1], {"color": SERIES[1], "linestyle": "--"}),
+        ("capital", costs[0] - costs[1], {"color": SERIES[0], "linestyle": "-."}),
+    ):
+        ax.plot([d.reflux for d in design.tradeoff], values, **style)
+        entries.append(key(name, **style))
+    ax.plot(design.reflux, design.annual_cost / 1e3, **_DESIGN)
+    ax.set_ylim(0, 1.2 * costs[0].max())
+    add_legend(ax, entries, "curves", loc="upper center", ncols=3, columnspacing=1.0)
+    return ax
+
+
+_KINDS = {
+    "drawing": drawing,
+    "profiles": profiles,
+    "temperatures": temperatures,
+    "mccabe-thiele": mccabe_thiele,
+    "stages": stages_against_reflux,
+    "cost": cost_against_reflux,
+}
+
+
+@draw.register
+def _(design: ColumnDesign, ax: Any, kind: str | None = None) -> Any:
+    """On a triangle, the trays; otherwise by default the drawing."""
+    if kind is None and hasattr(ax, "azeo_simplex"):
+        return draw(design.column, ax)
+    return chosen(_KINDS, str(kind or "drawing").lower(), "picture of a design")(design, ax)
+
+
+@draw.register
+def _(found: Tradeoff, ax: Any) -> Any:
+    """The stages, and beside them the cost if there is one and no axes are given."""
+    with suppress(MissingParameter):
+        if ax is None and found.design.annual_cost:
+            ax, right = mosaic("AB", 8.6, 4)
+            cost_against_reflux(found.design, right)
+    return stages_against_reflux(found.design, ax)
+
+
+@draw.register
+def _(spec: Specification, ax: Any) -> Any:
+    """The products at the minimum reflux."""
+    return draw(of_specification(spec, not all(c.enthalpy for c in spec.mixture.components)).split, ax)
