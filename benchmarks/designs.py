@@ -21,7 +21,7 @@ DESIGNS = 60
 
 
 def verdict(k: int) -> tuple[str, float]:
-    """A design at 1.25 times the minimum reflux is simulated afresh, and so is every column with a tenth fewer stages."""
+    """A design at 1.25 times the minimum is simulated afresh, and so is every column with a tenth fewer stages."""
     mix, feed, asked = random_specification(k, seed=2)
     start = time.perf_counter()
     design = azeo.design_column(azeo.specify(mix, feed, **asked), reflux_factor=1.25)

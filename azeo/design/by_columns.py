@@ -7,7 +7,7 @@ import numpy as np
 
 from ..columns.balance import HIGHEST, OFF, Balance, balance_of
 from ..columns.profiles import Pinch
-from ..columns.refusal import across_boundary, obvious_refusal
+from ..columns.refusal import across_boundary, obvious_refusal, weak_node
 from ..columns.split import Split
 from ..equilibrium.derivatives import HEAT
 from ..errors import AccuracyWarning, AzeoError, InfeasibleSplit, MethodNotApplicable, warn
@@ -65,6 +65,7 @@ def refusal(balance: Balance, limit: Limit) -> AzeoError:
     if not limit.column.moving or limit.reflux >= HIGHEST or balance.n == 2:
         return InfeasibleSplit(
             f"no reflux up to {HIGHEST:g} makes these products, even with infinitely many stages: {nearest}."
+            + weak_node(balance.split)
         )
     return MethodNotApplicable(
         f"a very tall column does not make these products: {nearest}. A column cannot choose how every component "
@@ -90,7 +91,8 @@ def from_limit(balance: Balance, limit: Limit) -> MinimumEnergy:
         if limit.tangent:
             notes.append("They only creep past a tangent pinch, so the reflux is that of the turn in the pinch curve.")
     if limit.doubt > 0.01:
-        warn(f"the minimum reflux still changes with the stages, at {2 * last.stages} of them.", AccuracyWarning)
+        changing = f"the minimum reflux still changes with the stages, at {2 * last.stages} of them."
+        warn(changing + weak_node(balance.split), AccuracyWarning)
     result = at_reflux(balance, "rigorous", reflux, pinches, notes=tuple(notes), control=control, column=column)
     if balance.tie_line and balance.energy:  # The top vapour, and so the heat for each mole of reflux, is the column's.
         q, rest = mesh.quantities, mesh.condenser_duty * (reflux - last.reflux) / (1 + last.reflux)

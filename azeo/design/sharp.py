@@ -13,7 +13,7 @@ from ..errors import AdjustmentWarning, ConvergenceError, InfeasibleSplit, warn
 from ..numerics import Array
 from ..rigorous.infinite_stages import NOTICEABLE
 from ..tables import composition
-from ..topology.lines import leads_to
+from ..topology.lines import trays_towards
 from ..topology.maps import residue_curve_map
 from .by_columns import tall_column_limit
 
@@ -27,13 +27,19 @@ def _split(mix: Mixture, z: Array, node: Array, drawn: float, direct: bool, q: f
     return Split(mix, z, bottoms=node, distillate_fraction=1 - drawn, q=q)
 
 
+def _edge(z: Array, node: Array) -> float:
+    """How much of the node uses up one of its components."""
+    return float((z[node > 0] / node[node > 0]).min())
+
+
 def _tray_limit(mix: Mixture, z: Array, node: Array, direct: bool, most: float) -> float:
     """How much of the node, up to ``most``, leaves a product whose trays lead to it at total reflux."""
     low, high = 0.0, most
     for _ in range(2):
         drawn = np.linspace(low, high, 21)
         rest = z[:, None] - drawn[1:] * (1 - 1e-6) * node[:, None]
-        if (leads := leads_to(mix._phases, rest / rest.sum(axis=0), node, direct)).all():
+        ends = trays_towards(mix._phases, rest / rest.sum(axis=0), node, direct)[-1]
+        if (leads := np.abs(ends - node[:, None]).max(axis=0) < 0.01).all():
             return high
         low, high = drawn[leads.argmin() :][:2]
     return float(low)
@@ -64,28 +70,34 @@ def _sharp_split(mix: Mixture, feed: ArrayLike, direct: bool, recovery: float, q
         raise InfeasibleSplit("the feed is a pure component or an azeotrope, which no column separates.")
 
     # The other product moves away from the node as more is drawn, until it meets an edge or leaves the node's reach.
-    edge = float((z[node.x > 0] / node.x[node.x > 0]).min())
+    edge = _edge(z, node.x)
     reach = rcm.reach(z, (z - edge * node.x) / (1 - edge), lambda region: getattr(region, end) == node)
     far = edge / (1 - edge) * reach
     most = far / (1 + far)
     if not most:
         raise InfeasibleSplit(f"the feed lies on a distillation boundary, so no {node.name} can be drawn from it.")
     split, checked = _split(mix, z, node.x, recovery * most, direct, q), min(recovery * most / (1 - MARGIN), edge)
-    if len({getattr(region, end) for region in rcm.regions}) == 1:
+    # Trays follow distillation lines, whose boundary is not quite that of the residue curves. And from a face with
+    # saddles of its own, the way to an azeotrope can depend on traces that a column does not leave there.
+    several = len({getattr(region, end) for region in rcm.regions}) > 1
+    limit = _tray_limit(mix, z, node.x, direct, checked) if several else checked
+    on_a_face = z.size > 3 and np.count_nonzero(node.x) > 1 and recovery * most > (1 - 0.1 * MARGIN) * edge
+    if (limit == checked and not on_a_face) or _is_reached(split):
         return split
-
-    # Trays follow distillation lines, whose boundary is not quite that of the residue curves.
-    if (limit := _tray_limit(mix, z, node.x, direct, checked)) == checked or _is_reached(split):
-        return split
+    name, drawn = "bottoms" if direct else "distillate", f"{(1 - MARGIN) * limit / most:.3g} of that much {node.name}"
+    where = (
+        "on a face of the composition space" if limit == edge else "at or beyond the distillation boundary for trays"
+    )
+    if not limit:  # The feed itself lies between the two boundaries, and its trays lead to another node.
+        reached = trays_towards(mix._phases, z[:, None], node.x, direct)[-1, :, 0]
+        node = min((getattr(region, end) for region in rcm.regions), key=lambda other: np.abs(other.x - reached).max())
+        limit, drawn = _tray_limit(mix, z, node.x, direct, _edge(z, node.x)), node.name
     if not limit:
-        raise InfeasibleSplit(
-            f"the feed lies between the boundary of the residue curves and that of the trays, so no {node.name} can be "
-            "drawn from it."
-        )
-    name, safe = "bottoms" if direct else "distillate", _split(mix, z, node.x, (1 - MARGIN) * limit, direct, q)
+        raise InfeasibleSplit(f"the feed lies on the trays' boundary, so no {node.name} can be drawn from it.")
+    safe = _split(mix, z, node.x, (1 - MARGIN) * limit, direct, q)
     note = (
-        f"no finite reflux reaches the {name} {composition(getattr(split, name))}, which lies at or beyond the "
-        f"distillation boundary for trays, so {(1 - MARGIN) * limit / most:.3g} of that much {node.name} is drawn"
+        f"no finite reflux was found to reach the {name} {composition(getattr(split, name))}, which lies {where}, so "
+        f"{drawn} is drawn"
     )
     warn(f"the split was adjusted: {note}.", AdjustmentWarning)
     store(safe, adjustments=(*safe.adjustments, note))

@@ -9,12 +9,14 @@ of a split is where that path passes it. Three nested searches find the place:
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..columns.balance import HIGHEST, OFF
 from ..errors import ConvergenceError
+from .mesh import MeshEquations
 from .tall_columns import EXACT, FIRST, LONGEST, SHORT_OF, STILL, TallColumn, TallColumns
 
 AGREE = 1e-3
@@ -52,19 +54,33 @@ def infinite_stage_limit(
     The path of the products has corners, so after passing near the split it may come back much nearer. The scan stops
     at an approach that is ``EXACT``, or when there is no nearer one. It also stops at a column that does not converge,
     as happens at a tangent pinch right beside a pure product; the answer is then the best so far, with its doubt.
+
+    A path from low reflux can miss a split that total reflux makes, since a column can have several steady states. If
+    a product is a node, the path is then followed from that other end.
     """
+    failure = None
     first = max(columns.lowest + 0.3 if guess is None else 0.97 * (1 + guess) - 1, columns.lowest)
     first, best = max(first, 1.5 * columns.returned / (1 - columns.returned)), None
     try:
         best = _stage_doubling(columns, columns.first(first), columns.lowest, extrapolation)
         while best.mismatch > EXACT and not best.tangent and (nearer := _next_approach(columns, best, extrapolation)):
             best = nearer
-    except ConvergenceError:
-        if best is None:
-            if (closest := columns.closest) is None or closest.off > NOTICEABLE:
-                raise
+    except ConvergenceError as error:
+        failure = error
+        if best is None and (closest := columns.closest) and closest.off <= NOTICEABLE:
             best = Limit(closest.reflux, closest.mismatch, closest, closest.step)
+    doubtful = best and (best.mismatch > 4 * EXACT or (failure and best.doubt > 10 * AGREE)) and not best.tangent
+    if best is None or (doubtful and best.reflux > 1.02 * columns.lowest + 1e-3):
+        with suppress(ConvergenceError):
+            best = _held(columns, columns.near_total_reflux()) or best
+    if best is None:
+        raise failure or ConvergenceError("no tall column converged.")
     return best
+
+
+def _held(columns: TallColumns, mesh: MeshEquations | None) -> Limit | None:
+    found = mesh and columns.holding_the_miss(mesh)
+    return Limit(found[1].reflux, found[0].off, found[0], found[1].doubt) if found else None
 
 
 def _next_approach(columns: TallColumns, best: Limit, extrapolation: Extrapolation) -> Limit | None:
@@ -98,7 +114,7 @@ def _stage_doubling(columns: TallColumns, column: TallColumn, lowest: float, ext
     It stops when two lengths ``AGREE``, at ``LONGEST`` stages, when a clear mismatch does not shrink, or when the
     ``extrapolation`` knows the limit. A sharp split's slow search goes on with the miss held, not the reflux.
     """
-    before = None
+    before, may_hold = None, not (columns.layout.separator or columns.balance.exact.all())
     while True:
         column, lengthened = _reflux_search(columns, column, lowest)
         if not lengthened:
@@ -111,8 +127,10 @@ def _stage_doubling(columns: TallColumns, column: TallColumn, lowest: float, ext
             before = limit
         if column.stages > FIRST and column.short and (known := extrapolation(column)):
             return known
-        if column.stages >= _SLOW and (held := columns.holding_the_miss(column)):
-            return Limit(held[1].reflux, held[0].off, held[0], held[1].doubt)
+        if column.stages >= _SLOW and may_hold:
+            if held := _held(columns, column.mesh):
+                return held
+            may_hold = False
         column = column if lengthened else columns.doubled_short(column)
 
 

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..columns.balance import OFF, Balance
+from ..columns.balance import HIGHEST, OFF, Balance
 from ..equilibrium.bubble import bubble_point
+from ..equilibrium.derivatives import linearised
 from ..errors import ConvergenceError
 from ..numerics import Array
-from .initialisation import NEAR_STEADY, cold_start, restaged
+from ..topology.lines import trays_towards
+from .initialisation import NEAR_STEADY, cold_start, overflow, resized, restaged
 from .mesh import DISTILLATE, FLOWS, ONE, REFLUX, SETTING, Layout, MeshEquations, Spec, Stages, pseudo_transient
 from .slow_limits import held_miss_limit
 from .specified import SpecifiedColumns, SpecifiedLimit, reflux_of
@@ -23,6 +25,8 @@ STILL = 1e-6
 """Products that move less than this, for a unit of ln(1 + reflux), stand still."""
 EXACT = 5e-5
 """Products that are this near, in mole fraction, are the split's."""
+_TRACE = 1e-4
+"""How much of the feed a product is given, so that trays can be stepped from it."""
 _FAR = 0.05
 """A change of 1 + reflux by more than this fraction is cut to a third if the column does not follow it."""
 _MOST_WORK = 1_000_000
@@ -95,7 +99,6 @@ class TallColumns:
         self.layout = Layout(balance.model, balance.energy, inflow, np.zeros((len(inflow), 2)), separator=separator)
         self.held, self.wanted = [Spec((DISTILLATE,), (ONE,), D)], D * balance.exact[0]
         self.lowest, self.fill, self.returned = 1.02 * balance.lowest + 1e-3, None, 0.0
-        self.held_once = False
         self.closest: TallColumn | None = None
         """Of the columns that fell short of the split, the one that did so least."""
         if separator:
@@ -166,21 +169,36 @@ class TallColumns:
                     raise
                 reflux = column.reflux + (reflux - column.reflux) / 3
 
-    def holding_the_miss(self, column: TallColumn) -> tuple[TallColumn, SpecifiedLimit] | None:
-        """The limit by ``held_miss_limit`` and its last column, if any. It is tried once, for a sharp split."""
-        if self.held_once or self.layout.separator or self.balance.exact.all():
-            return None
-        self.held_once, work = True, 0
+    def near_total_reflux(self) -> MeshEquations | None:
+        """If one product is the node to which the other's trays lead at total reflux, the column of those trays."""
+        balance = self.balance
+        for upwards in (True, False) if not self.layout.separator else ():
+            node, other = balance.exact[:: 1 if upwards else -1]
+            start = (1 - _TRACE) * other + _TRACE * balance.feed
+            x = trays_towards(balance.model, start[:, None], node, upwards, _TRACE)[..., 0]
+            if np.abs(x[-1] - node).max() < 0.01 and np.abs(x[-3:] - node).max() < 0.05:
+                gaps = np.full(2, max(len(x) // 2, 2))
+                x = x[np.arange(gaps.sum() + 1).clip(max=len(x) - 1)][:: -1 if upwards else 1]
+                layout, reflux = resized(self.layout, gaps), 0.5 * HIGHEST
+                vaporised = (1 - balance.split.q) * layout.inflow[:, :-1].sum(axis=1)
+                flows = overflow(layout, vaporised, reflux * balance.D, balance.D)
+                stages = Stages(linearised(balance.model, x.T, balance.energy), *flows)
+                return pseudo_transient(layout, stages, self._specs(reflux), time=10.0, tick=self.tick)
+        return None
+
+    def holding_the_miss(self, mesh: MeshEquations) -> tuple[TallColumn, SpecifiedLimit] | None:
+        """The limit by ``held_miss_limit`` from this column, and its last column; if that finds one."""
+        work = 0
 
         def tick(status: str) -> None:
             nonlocal work
             self.tick(status)
-            if (work := work + int(status.split()[0])) > 8 * _MOST_WORK:
+            if (work := work + int(status.split()[0])) > 3 * _MOST_WORK:
                 raise TimeoutError
 
         columns = SpecifiedColumns(self.layout, self.balance.split.q, self.held, tick=tick)
         with suppress(ConvergenceError, TimeoutError):
-            if limit := held_miss_limit(columns, column.mesh, self.wanted):
+            if limit := held_miss_limit(columns, mesh, self.wanted):
                 return self._compared(limit.column, reflux_of(limit.column)), limit
         return None
 

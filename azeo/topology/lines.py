@@ -108,19 +108,20 @@ def distillation_lines(mix: Mixture, starts: ArrayLike, *, trays: int = 200) -> 
     )
 
 
-def leads_to(model: PhaseModel, x: Array, node: Array, upwards: bool) -> Array:
-    """For each liquid (n, m), whether its trays at total reflux end at this node. They stop when no trace grows."""
-    state, cols, ends = bubble_point(model, x), np.arange(x.shape[1]), x.copy()
+def trays_towards(model: PhaseModel, x: Array, node: Array, upwards: bool, within: float = 2e-3) -> Array:
+    """The trays (k, n, m) at total reflux from liquids (n, m). Each stays put once it is at the node, or at another."""
+    state, cols, trays = bubble_point(model, x), np.arange(x.shape[1]), [x]
     for _ in range(2000):
         before = state.x
         state = bubble_point(model, normalised(state.y), state) if upwards else dew_point(model, state.x, state)
-        ends[:, cols], change = state.x, state.x - before
+        trays.append(trays[-1].copy())
+        trays[-1][:, cols], change = state.x, state.x - before
         moving = np.maximum(np.abs(change), 0.1 * change / (state.x + 1e-300)).max(axis=0) > 2e-5
-        moving &= np.abs(state.x - node[:, None]).max(axis=0) > 2e-3
+        moving &= np.abs(state.x - node[:, None]).max(axis=0) > within
         if not (cols := cols[moving]).size:
             break
         state = state[moving]
-    return np.abs(ends - node[:, None]).max(axis=0) < 0.01
+    return np.array(trays)
 
 
 def tray_boundary(boundary: ResidueCurve) -> Array:
