@@ -225,6 +225,8 @@ class Units(dict[str, str]):
         """An SI value in this kind's unit, to four digits or, for a length, three."""
         shown = float(converted(value, KINDS[kind][0], self[kind]))
         digits = 3 if kind == "length" else 4
+        if np.isnan(shown):
+            return "–"
         return (
             f"{shown:.1f}" if kind == "temperature" else f"{shown:.{digits}g}" if abs(shown) < 1e3 else f"{shown:.0f}"
         )

@@ -1,5 +1,6 @@
 """Streams: bare component flows, and a plant's stream with its mixture, its thermal state and its units."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -160,14 +161,17 @@ def _enthalpy_at(mix: Mixture, x: Array, T: float) -> float:
 
 
 def _temperature(mix: Mixture, x: Array, q: float) -> float:
+    """NaN if no temperature gives this q, as with made-up components that have no heat capacity."""
     from scipy.optimize import brentq
 
     saturated = float(mix.flash(x, vapour_fraction=np.clip(1 - q, 0, 1)).T)
     if 0 <= q <= 1:
         return saturated
+    if not all(c.enthalpy for c in mix.components):
+        return np.nan
     heat, far = feed_enthalpy(mix._phases, x, q), saturated * (0.5 if q > 1 else 2)
     if (_enthalpy_at(mix, x, far) - heat) * (q - 0.5) > 0:
-        raise InvalidInput(f"for q = {q:g} the stream's temperature would have to lie beyond {far:.0f} K.")
+        return np.nan
     return float(brentq(lambda T: _enthalpy_at(mix, x, T) - heat, saturated + 1e-6 * np.sign(q - 0.5), far, xtol=1e-8))
 
 
@@ -190,9 +194,9 @@ def _amounts(mix: Mixture, given: Any, basis: str | None) -> tuple[Array, str, t
     if len(cells) != len(mix.names):
         raise InvalidComposition(f"the composition needs a dictionary by name, or amounts of {listing(mix.names)}.")
     rest = [i for i, cell in enumerate(cells) if isinstance(cell, str | None) and cell in _REST]
-    typed = [cell for cell in cells if parsed(cell, "the composition")]
+    typed = [given for cell in cells if (given := parsed(cell, "the composition"))]
     values, bases, unit = np.zeros(len(cells)), {basis}, None
-    flowing = any("/" in given[1] and "%" not in given[1] for cell in typed if (given := parsed(cell, "")))
+    flowing = any(re.match(r"(?!.*(%|pp[mb])).*(/|-1|tp[hd])", unit) for _, unit in typed)
     for i, (cell, name) in enumerate(zip(cells, mix.names, strict=True)):
         if i in rest:
             continue

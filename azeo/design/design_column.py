@@ -167,6 +167,7 @@ def design_column(
 
     with progress("Design") as tick:
         columns = replace(plain, tick=tick, may_idle=limit.idle)
+        start = next((each for each in limit.shorter if reflux_of(each) <= R), limit.column if limit.shorter else start)
         enough = limit.column if limit.finite else columns.limit(start, enough=R).column
         if (family := Family(columns, enough)).reflux(enough) > R:
             stages = len(enough.gain) - 1

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..columns.balance import balance_of
+from ..columns.refusal import weak_node
 from ..columns.split import Split
 from ..columns.streams import SATURATED, thermal_state
 from ..equilibrium.component import store
@@ -81,13 +82,11 @@ def _sharp_split(mix: Mixture, feed: ArrayLike, direct: bool, recovery: float, q
     # saddles of its own, the way to an azeotrope can depend on traces that a column does not leave there.
     several = len({getattr(region, end) for region in rcm.regions}) > 1
     limit = _tray_limit(mix, z, node.x, direct, checked) if several else checked
-    on_a_face = z.size > 3 and np.count_nonzero(node.x) > 1 and recovery * most > (1 - 0.1 * MARGIN) * edge
-    if (limit == checked and not on_a_face) or _is_reached(split):
+    on_a_face = z.size > 2 and np.count_nonzero(node.x) > 1 and recovery * most > (1 - 0.1 * MARGIN) * edge
+    if (limit == checked and (not on_a_face or weak_node(split))) or _is_reached(split):
         return split
     name, drawn = "bottoms" if direct else "distillate", f"{(1 - MARGIN) * limit / most:.3g} of that much {node.name}"
-    where = (
-        "on a face of the composition space" if limit == edge else "at or beyond the distillation boundary for trays"
-    )
+    where = "on a face of the composition space" if limit == edge else "at or past the distillation boundary of trays"
     if not limit:  # The feed itself lies between the two boundaries, and its trays lead to another node.
         reached = trays_towards(mix._phases, z[:, None], node.x, direct)[-1, :, 0]
         node = min((getattr(region, end) for region in rcm.regions), key=lambda other: np.abs(other.x - reached).max())

@@ -15,18 +15,20 @@ from ..columns.targets import PRODUCTS, Target, allowed, check_balance, targets_
 from ..equilibrium.derivatives import HEAT
 from ..equilibrium.inputs import number, one_composition
 from ..equilibrium.mixture import Mixture, checked_mixture
-from ..errors import ConvergenceError, InfeasibleSplit, InvalidComposition, InvalidInput
+from ..errors import AdjustmentWarning, ConvergenceError, InfeasibleSplit, InvalidComposition, InvalidInput, warn
 from ..numerics import Array
 from ..progress import progress
 from ..rigorous.initialisation import distillate_guesses, is_sound
 from ..rigorous.mesh import Layout, MeshEquations, Spec
 from ..rigorous.simulate import decanter_of
 from ..rigorous.specified import SpecifiedColumns, gaps_of
-from ..tables import Table, Tabular
+from ..tables import Table, Tabular, listing
 from ..topology.singular_points import azeotropes
 from .obstacles import HELD, obstacle
 
 _SENSES = {1: "at least", -1: "at most", 0: "exactly"}
+_SLACK = 0.01
+"""A target does not bind if its odds are passed by more than this fraction."""
 _SCANNED = 9
 """Distillate flows at which further starts are tried."""
 
@@ -135,6 +137,27 @@ def proven(spec: Specification, constant_molar_overflow: bool) -> tuple[Specifie
     return columns, spec._proofs[constant_molar_overflow]
 
 
+def _binding(spec: Specification, cmo: bool, may_tighten: bool = True) -> Specification:
+    """The specification with the signs that its column of least reflux shows, and with both targets binding.
+
+    When a component is used up in one product, the balance can force a better value than was asked for. No column then
+    lies on both targets, so one that is left behind is tightened to a little beyond what the columns give.
+    """
+    columns, column = proven(spec, cmo)
+    column = spec._proofs[cmo] = max(columns.tight(column), column, key=columns.meets)
+    margins = columns.margins(column)
+    if may_tighten and not columns.is_tight(column) and margins.max() > _SLACK:
+        odds = np.array([t.value / (1 - t.value) for t in spec.targets])
+        odds *= np.exp(np.where(margins > _SLACK, 1.3 * margins + 0.1, 0) * spec.signs)
+        first, second = (replace(t, value=float(o / (1 + o))) for t, o in zip(spec.targets, odds, strict=True))
+        with suppress(InfeasibleSplit, ConvergenceError):
+            tighter = _binding(replace(spec, targets=(first, second), _proofs={}), cmo, False)
+            asked = f"no column lies on both {listing(map(str, spec.targets))}"
+            warn(f"{asked}, so they were tightened to {listing(tighter.demands)}.", AdjustmentWarning)
+            return tighter
+    return replace(spec, signs=columns.harder(column))
+
+
 def feed_stream(mix: Mixture, feed: Any, q: float) -> ProcessStream:
     """Any feed as a stream of this mixture."""
     x, q = one_composition(feed, mix.names, "the feed"), number(thermal_state(feed, q, mix), "q", -5, 5)
@@ -219,5 +242,4 @@ def specify(
     spec = Specification(mix, inlet, (first, second), decanter if isinstance(decanter, str) else bool(decanter))
     distillate = _distillate_flows(spec, _columns(spec, False))[0]
     spec = replace(spec, signs=(_sign(first, second, z, distillate), _sign(second, first, z, distillate)))
-    columns, column = proven(spec, not all(c.enthalpy for c in fed.components))
-    return replace(spec, signs=columns.harder(column))
+    return _binding(spec, not all(c.enthalpy for c in fed.components))

@@ -33,7 +33,11 @@ def _limit(spec: Specification, constant_molar_overflow: bool) -> SpecifiedLimit
 
 
 def specified_limit(spec: Specification, constant_molar_overflow: bool) -> SpecifiedLimit:
-    if (limit := _limit(spec, constant_molar_overflow)).doubt > 0.01:
+    limit = _limit(spec, constant_molar_overflow)
+    if not limit.idle and proven(spec, constant_molar_overflow)[0].margins(limit.column).max() > 0.05:
+        upper = f"a reflux of {limit.reflux:.4g} meets the specification, but less may do"
+        warn(f"{upper}: no column was found on which both of its targets bind.", AccuracyWarning)
+    elif limit.doubt > 0.01:
         warn(f"the minimum reflux still changes with the stages, at {len(limit.column.gain) - 1}.", AccuracyWarning)
     return limit
 

@@ -68,6 +68,8 @@ class SpecifiedLimit:
     doubt: float
     idle: bool = False
     """Whether the specifications are met with no reflux, or with no boil-up."""
+    shorter: tuple[MeshEquations, ...] = ()
+    """The columns that led up to it."""
     finite: bool = False
     """Whether taller columns need more reflux than this one, as can happen when a middle component must divide."""
 
@@ -153,6 +155,9 @@ class SpecifiedColumns:
         present = [spec._replace(value=spec.measured(column.quantities)) for spec in specs]
         column, there = self.restaged(column, gaps, present)
         if not there:
+            flows = [_at(reflux_of(column)), Spec((DISTILLATE,), (ONE,), column.quantities[DISTILLATE])]
+            column, there = self.restaged(column, gaps, flows)
+        if not there:
             column = self.started(gaps, max(reflux_of(column), 0.05), column.quantities[DISTILLATE], charge_of(column))
         return self._towards(column, specs, highest)
 
@@ -228,19 +233,20 @@ class SpecifiedColumns:
         falls as the first or second power, and Aitken's extrapolation takes that off.
         """
         best = column = max(self.tight(column), column, key=self.meets)
-        refluxes, estimate, doubt = list[float](), np.inf, np.inf
+        ladder, estimate, doubt = list[MeshEquations](), np.inf, np.inf
         while True:
             reflux, gaps = reflux_of(column), gaps_of(column)
             if self.meets(column) and is_idle(column):
                 return self._idle_limit(column)
             if not self.meets(column) or (reflux > reflux_of(best) + AGREE * (1 + reflux) and gaps.min() >= SHORTEST):
                 return SpecifiedLimit(reflux_of(best), best, 0.0, finite=True)
-            refluxes.append(reflux)
+            ladder.append(column)
+            refluxes = [reflux_of(each) for each in ladder]
             best, (first, second) = min(column, best, key=reflux_of), np.diff([np.inf, 1e9, *refluxes])[-2:]
             ratio = float(np.clip(second / first, 0, 0.55)) if first and len(refluxes) > 2 else 0.0
             before, estimate = estimate, reflux + second * ratio / (1 - ratio)
             doubt = min(abs(estimate - before), 3 * abs(second)) / (1 + reflux)
             settled = doubt < AGREE and gaps.min() >= SHORTEST and enough < 0
             if settled or reflux <= enough or 2 * gaps.max() > self.longest:
-                return SpecifiedLimit(max(estimate, 0.0), column, doubt)
+                return SpecifiedLimit(max(estimate, 0.0), column, doubt, shorter=tuple(ladder))
             column = self.tight(column, np.maximum(2 * gaps, 1))

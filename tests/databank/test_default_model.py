@@ -90,7 +90,9 @@ def test_each_pair_says_what_it_rests_on():
     assert mix.subset(1, 0).pairs[0] == spirit.reversed()
     assert azeo.mixture("n-butane", "n-pentane").pairs[0].basis == "predicted"
     assert azeo.mixture("water", "ethanol", model="unifac").pairs[0].basis == "predicted"
-    assert {pair.basis for pair in mix.with_model(azeo.NRTL(b=100 * (1 - np.eye(3)), alpha=0.3)).pairs} == {"given"}
+    with pytest.warns(azeo.AccuracyWarning, match="contradict"):
+        typed = mix.with_model(azeo.NRTL(b=100 * (1 - np.eye(3)), alpha=0.3))
+    assert {pair.basis for pair in typed.pairs} == {"given"}
     assert [ax.get_title().split("\n")[0] for ax in azeo.plot(FIVE.subset(2, 3, 4).pairs)] == [
         "isopropanol/water",
         "isopropanol/ethanol",

@@ -25,7 +25,50 @@ def test_names_in_any_case_and_spacing(cas, spellings):
 
 
 def test_a_vague_name_shows_what_it_was_taken_to_mean():
-    assert azeo.component("xylene").name == "o-xylene"
+    with pytest.warns(azeo.AdjustmentWarning, match="o-xylene .* m-xylene or p-xylene"):
+        assert azeo.component("xylene").name == "o-xylene"
+
+
+@pytest.mark.parametrize(
+    "name", ["petroleum ether", "Pet. ether", "hexanes", "xylenes", "fusel oil", "white spirit", "Isopar G", "naphtha"]
+)
+def test_a_blend_is_refused_as_such(name):
+    with pytest.raises(azeo.UnknownComponent, match="blend or a trade name"):
+        azeo.component(name)
+
+
+def test_an_ambiguous_abbreviation_lists_its_candidates():
+    with pytest.raises(azeo.UnknownComponent, match="triethylamine or triethanolamine"):
+        azeo.mixture("water", "TEA")
+    with pytest.warns(azeo.AdjustmentWarning, match=r"dimethyl ether .* 1,2-dimethoxyethane"):
+        assert azeo.component("DME").cas == "115-10-6"
+
+
+@pytest.mark.parametrize(("name", "meant"), [("wood alcohol", "methanol"), ("cellosolve", "2-ethoxyethanol")])
+def test_a_loose_synonym_is_never_silent(name, meant):
+    with pytest.warns(azeo.AdjustmentWarning, match=f"taken to be {meant} .* loose synonym"):
+        azeo.component(name)
+
+
+@pytest.mark.parametrize(
+    ("short", "name"),
+    [
+        ("EG", "ethylene glycol"),
+        ("MEG", "monoethylene glycol"),
+        ("PG", "propylene glycol"),
+        ("DMC", "dimethyl carbonate"),
+        ("MCH", "methylcyclohexane"),
+        ("2-MeTHF", "2-methyltetrahydrofuran"),
+        ("MMA", "methyl methacrylate"),
+        ("VAM", "vinyl acetate"),
+        ("HAc", "acetic acid"),
+        ("n-BuOH", "n-butyl alcohol"),
+        ("MIBK", "methyl isobutyl ketone"),
+        ("DCM", "methylene chloride"),
+    ],
+)
+def test_the_plants_abbreviations_and_plain_names_pass_in_silence(short, name):
+    assert azeo.component(short).cas == azeo.component(name).cas
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import openpyxl
 import pytest
@@ -169,3 +171,55 @@ def test_tie_lines(header, saved):
     np.testing.assert_allclose(data.liquids[1], [[0.15, 0.8, 0.05], [0.25, 0.01, 0.74]])
     with pytest.raises(azeo.DataFileError, match="read_tie_lines"):
         azeo.read_vle(path, pressure="1 atm")
+
+
+def test_a_stated_unit_holds_for_the_arguments_too(saved):
+    path = saved("P,x1,y1\n15.5,0.1,0.3\n20.1,0.5,0.6\n")
+    assert pytest.approx(473.15) == azeo.read_vle(path, T=200, temperature_unit="C", pressure_unit="bar").T
+    assert pytest.approx(473.15) == azeo.read_vle(path, T="392 °F", pressure_unit="bar").T
+    path = saved("T / K,x1,y1\n360,0.1,0.3\n355,0.5,0.6\n")
+    assert azeo.read_vle(path, pressure=760, pressure_unit="mmHg").pressure == pytest.approx(101_325)
+    with pytest.raises(azeo.DataFileError, match="far too high"):
+        azeo.read_vle(path, pressure=101_325, pressure_unit="kPa")
+
+
+def test_an_argument_in_pascals_may_repeat_a_column_in_another_unit(saved):
+    path = saved(text(["T / K", "P", "x1", "y1"]))
+    assert_is_the_clean_data(azeo.read_vle(path, pressure=101_300, pressure_unit="kPa"))
+
+
+def test_compositions_alone_are_refused_with_the_cause(saved):
+    with pytest.raises(azeo.DataFileError, match="no column of temperatures"):
+        azeo.read_vle(saved("x,y\n0.1,0.44\n0.5,0.66\n"), pressure="1 atm")
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        [dict(zip(HEADER, row, strict=True)) for row in ROWS],
+        {"T_K": [*T], "P_kPa": [*P], "x1": [*X], "y1": [*Y]},
+        {"pressure": "101.3 kPa", "points": [{"T_K": t, "x": [x, 1 - x], "y": [y, 1 - y]} for t, _, x, y in ROWS]},
+        {"pressure_kPa": 101.3, "temperature_unit": "K", "data": [{"T": t, "x1": x, "y1": y} for t, _, x, y in ROWS]},
+        {"columns": HEADER, "data": ROWS},
+        {
+            "pressure": {"value": 1.013, "unit": "bar"},
+            "points": [{"T / K": t, "x": {"ethanol": x}, "y": {"ethanol": y}} for t, _, x, y in ROWS],
+        },
+    ],
+)
+def test_json_points_in_the_usual_shapes(saved, document):
+    assert_is_the_clean_data(azeo.read_vle(saved(json.dumps(document, indent=1), "data.json")))
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ('{"name": "spirit"}', "no list of points"),
+        ('[{"T": 350, "x1": ', "not valid"),
+        ('[{"x": 0.1, "y": 0.4}, {"x": 0.5, "y": 0.6}]', "no column of temperatures"),
+        ('[{"T_K": 360, "x": 0.1, "y": 0.4}, {"T_K": 355, "x": 0.5, "y": 0.6}]', "no pressure"),
+    ],
+)
+def test_json_that_lacks_something_says_what(saved, content, words):
+    with pytest.raises(azeo.DataFileError, match=words):
+        azeo.read_vle(saved(content, "data.json"))
