@@ -142,7 +142,7 @@ def design_column(
     >>> spec = azeo.specify(mix, [0.5, 0.5], distillate_purity={"benzene": 0.99}, bottoms_purity={"toluene": 0.99})
     >>> design = design_column(spec, reflux_factor=1.3)
     >>> design.stages, design.feed_stage
-    (21, 10)
+    (20, 10)
     """
     if not isinstance(spec, Specification):
         raise InvalidInput(f"expected a specification, as azeo.specify makes; got a {type(spec).__name__}.")

@@ -19,7 +19,7 @@ from ..topology.maps import residue_curve_map
 from .by_columns import tall_column_limit
 
 MARGIN = 0.03
-"""A product that is put short of the trays' boundary leaves this fraction of the node undrawn."""
+"""A product that is put short of the trays' boundary leaves at least this fraction of the node undrawn."""
 
 
 def _split(mix: Mixture, z: Array, node: Array, drawn: float, direct: bool, q: float) -> Split:
@@ -85,15 +85,20 @@ def _sharp_split(mix: Mixture, feed: ArrayLike, direct: bool, recovery: float, q
     on_a_face = z.size > 2 and np.count_nonzero(node.x) > 1 and recovery * most > (1 - 0.1 * MARGIN) * edge
     if (limit == checked and (not on_a_face or weak_node(split))) or _is_reached(split):
         return split
-    name, drawn = "bottoms" if direct else "distillate", f"{(1 - MARGIN) * limit / most:.3g} of that much {node.name}"
+    name, first = "bottoms" if direct else "distillate", node
     where = "on a face of the composition space" if limit == edge else "at or past the distillation boundary of trays"
     if not limit:  # The feed itself lies between the two boundaries, and its trays lead to another node.
         reached = trays_towards(mix._phases, z[:, None], node.x, direct)[-1, :, 0]
         node = min((getattr(region, end) for region in rcm.regions), key=lambda other: np.abs(other.x - reached).max())
-        limit, drawn = _tray_limit(mix, z, node.x, direct, _edge(z, node.x)), node.name
+        limit = _tray_limit(mix, z, node.x, direct, _edge(z, node.x))
     if not limit:
         raise InfeasibleSplit(f"the feed lies on the trays' boundary, so no {node.name} can be drawn from it.")
-    safe = _split(mix, z, node.x, (1 - MARGIN) * limit, direct, q)
+    for margin in (MARGIN, 4 * MARGIN, 12 * MARGIN):
+        if _is_reached(safe := _split(mix, z, node.x, (1 - margin) * limit, direct, q)):
+            break
+    else:
+        return split  # Nothing better is known, and its minimum energy will say what is in the way.
+    drawn = f"{(1 - margin) * limit / (recovery * most):.3g} of that much " * (node == first) + node.name
     note = (
         f"no finite reflux was found to reach the {name} {composition(getattr(split, name))}, which lies {where}, so "
         f"{drawn} is drawn"

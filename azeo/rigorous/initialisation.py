@@ -152,11 +152,12 @@ def cold_start(
         else:
             equilibrium = linearised(layout.model, liquid[:, None], layout.energy)[np.zeros(added.size, dtype=int)]
         stages = Stages(equilibrium, L, V, setting)
+        steps = 400 + 4 * int(full.sum())  # Past a sharp split a front may cross every stage, in a few steps each.
         while (gaps < full).any():
-            column = pseudo_transient(short, stages, specs, time=time, tol=1e-6, tick=tick)
+            column = pseudo_transient(short, stages, specs, time=time, tol=1e-6, steps=steps, tick=tick)
             gaps, time = np.minimum(full, 2 * gaps), NEAR_STEADY
             short, stages = restaged(column, gaps)
-        return pseudo_transient(short, stages, specs, time=time, tick=tick)
+        return pseudo_transient(short, stages, specs, time=time, steps=steps, tick=tick)
 
     if fill is None:
         with suppress(ConvergenceError):

@@ -193,7 +193,7 @@ class TallColumns:
         def tick(status: str) -> None:
             nonlocal work
             self.tick(status)
-            if (work := work + int(status.split()[0])) > 3 * _MOST_WORK:
+            if (work := work + int(status.split()[0]) * (1 if self.layout.model.miscible else 4)) > 3 * _MOST_WORK:
                 raise TimeoutError
 
         columns = SpecifiedColumns(self.layout, self.balance.split.q, self.held, tick=tick)

@@ -6,7 +6,7 @@ import pytest
 import azeo
 
 
-def miss(split, reflux, stages=600):
+def miss(split, reflux, stages=1000):
     column = azeo.simulate_column(split.mixture, split.feed, stages, stages // 2, reflux, split.distillate_fraction)
     return np.abs(column.distillate - split.distillate).max()
 

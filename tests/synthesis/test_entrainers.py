@@ -14,7 +14,7 @@ def with_spirit(*names):
 
 
 def test_the_known_entrainers_of_ethanol_and_water():
-    names = ["methanol", "benzine-x", "benzene", "cyclohexane", "n-hexane", "ethylene glycol", "water"]
+    names = ["methanol", "benzeen-x", "benzene", "cyclohexane", "n-hexane", "ethylene glycol", "water"]
     screen = azeo.screen_entrainers(SPIRIT, names, energy=False)
     assert [(c.name, c.process, c.feasible, c.matsuyama, c.miscibility_gap) for c in screen] == [
         ("benzene", "heteroazeotropic", True, "222-m", True),
@@ -22,7 +22,7 @@ def test_the_known_entrainers_of_ethanol_and_water():
         ("n-hexane", "heteroazeotropic", True, "222-m", True),
         ("ethylene glycol", "extractive", True, "100", False),
         ("methanol", "none", False, "020", False),
-        ("benzine-x", "failed", None, "", None),
+        ("benzeen-x", "failed", None, "", None),
         ("water", "failed", None, "", None),
     ]
     assert "not a known component" in screen[-2].reason
