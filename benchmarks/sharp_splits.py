@@ -11,7 +11,7 @@ import azeo
 from .cases import random_solvents
 from .harness import ms, report
 
-SPLITS, SEED = 200, 1
+SPLITS, SEED = 200, 3
 
 
 def outcome(k: int) -> tuple[str, str, float]:

@@ -76,7 +76,11 @@ def drawing(design: ColumnDesign, ax: Any) -> Any:
     sheet.text(4.1, 1.8, f"$S$ = {design.column.boilup:.3g}", "right")
     sheet.stream([(5.2, 0.8), (5.95, 0.8)], phase="liquid")
     sheet.text(5.9, 1.15, _label("bottoms", design.bottoms, by_mass), "right")
-    size = [f"{design.trays} trays for {design.stages - 1} stages", f"{units.text(design.height, 'length')} high"]
+    size = [
+        f"{design.stages} stages with the reboiler",
+        f"{design.trays} trays",
+        f"{units.text(design.height, 'length')} high",
+    ]
     with suppress(MissingParameter):
         sheet.text(5, 5.8, f"condenser {units.text(design.condenser_duty, 'power')}", "above", STREAM)
         sheet.text(5, 0.6, f"reboiler {units.text(design.reboiler_duty, 'power')}", "below", STREAM)

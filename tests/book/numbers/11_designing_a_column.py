@@ -74,11 +74,23 @@ def stages(nb, states):
     k = 1 / np.log(m / slope) + 1 / np.log(stripping / m)
     assert abs((nb.stages_needed(least + 1e-8) - nb.stages_needed(least + 1e-2)) / np.log(1e6) - k) < 0.1
     counts, fenske = [nb.stages_needed(R) for R in (0.87, 0.9)], np.log(81) / np.log(2.5)
-    states("logarithm", least, counts, slope, stripping, m, k, k * np.log([2, 10]), fenske, given=[0.87, 0.9])
-    at = {factor: nb.at_factor(factor).stages for factor in (1.02, 1.05, 1.2, 3)}
+    states("logarithm", least, counts, given=0.87)
+    states("close-up-caption", given=0.95)
+    states("logarithm-law", least, counts, slope, stripping, m, k, k * np.log([2, 10]), fenske, given=[0.87, 0.9])
+    at = {factor: nb.at_factor(factor).stages for factor in (1.02, 1.05, 1.1, 1.2, 3)}
     assert (at[1.05] - at[1.2], at[1.02] - at[1.2], nb.design.feed_stage) == (5, 8, 14)
-    states("steps-predict", at[1.2], given=[1.2, 1.05])
-    states("steps-answer", at, 8 / np.log(10), given=1.02)
+    states("steps-predict", at, given=[1.2, 1.1, 1.05, 1.02])
+    tall = azeo.minimum_energy(nb.spec).column
+    fed = tall.feed_stages[0] - 1
+    tangent = np.diff(nb.mix.bubble_point(tall.x[fed] + [[0, 0], [1e-5, -1e-5]]).y[:, 0])[0] / 1e-5
+    above, below = tall.L[[fed - 2, fed + 1]] / tall.V[[fed - 1, fed + 2]]
+    assert r(1 / np.log(tangent / above) + 1 / np.log(below / tangent)) == 2
+    passage = [(nb.at_factor(factor).column.x[:, 0] > 0.3).sum() for factor in (1.2, 1.02)]
+    assert passage[1] - passage[0] >= 3
+    states("steps-answer", at, 8 / np.log(10), given=[1.2, 1.02])
+    crossing, liquids = (2.6 * nb.feed.x[0] + (nb.feed.q - 1) * 0.8) / (1.6 + nb.feed.q), nb.design.column.x[:, 0]
+    assert liquids[12] > crossing > liquids[13]
+    states("feed-place", crossing, liquids[13], nb.design.feed_stage, given=1.6)
     states("place-predict", nb.design.stages, nb.design.feed_stage, given=1.6)
     states("place-answer", [nb.lost(nb.fed_on(k)) for k in (11, 17, 14, 19)], given=[11, 17, 14, 19])
     assert nb.places[nb.needed.argmin()] == 14
@@ -88,13 +100,28 @@ def stages(nb, states):
 def size_and_cost(nb, states):
     design, cost = nb.design, nb.design.cost
     constants = [0.6, 20, 0.2, 0.0105, 8.127e-4, 0.755, 1.463, 0.842, 0.8, 0.9]
-    states("flooding", design.stages, design.stages - 1, design.trays, design.height, given=constants)
+    states(
+        "flooding",
+        design.stages,
+        design.stages - 1,
+        design.trays,
+        design.height,
+        design.feed_stage - 1,
+        design.feed_tray,
+        given=constants,
+    )
     diameter, steps = fair(17.15, 4.78, 920, 0.920, 50)
     assert near(diameter, design.diameter) and design.hydraulics.diameter.argmax() == 13
     states("example-diameter", tray(design, 13), steps, diameter, given=[*constants, 600, 2.5])
     states("every-tray", given=0.1)
     assert 0.4 < 1 - design.column.V[13] / design.column.V[14] < 0.5
-    states("cost", given=[8000, 0.4, 800, 500])
+    states("cost", given=[8000, 0.4, 800, 500, 12.2052, 0.8709, 0.09005, 468, 0.1739, 3.17, 4.3])
+    area, feet = 245 / 0.3048**2, design.diameter / 0.3048
+    kettle, plate = np.exp(np.polyval([0.09005, -0.8709, 12.2052], np.log(area))) / 1e3, 468 * np.exp(0.1739 * feet)
+    installed = np.array([kettle * 3.17, 37 * plate * 4.3 / 1e3]) * 1.6
+    assert near(1e3 * installed, [cost.equipment["reboiler"], cost.equipment["trays"]], 2e-3)
+    others = (cost.equipment["shell"] + cost.equipment["condenser"]) / 1e3
+    states("example-cost", area, np.log(area), feet, kettle, plate, installed, others, given=[500, 37, 3.17, 4.3])
     steam, water = 7.84 * 3.6 * 8 * 7, 3.87 * 3.6 * 8 * 0.4
     total = steam + water + 1547 / 3
     assert near(1e3 * total, design.annual_cost, 1e-3) and near(steam / total, 0.75, 0.02)
@@ -107,8 +134,8 @@ def size_and_cost(nb, states):
         given=[1.6, 40, 800, 3.6, 0.4, 7.84e6],
     )
     states("optimum", given=[1.1, 1.5])
-    tall, short = nb.at_factor(1.02), nb.at_factor(1.2)
-    per_stage = (tall.cost.capital - short.cost.capital) / (tall.stages - short.stages) / 3e3
+    tower = (cost.equipment["shell"] + cost.equipment["trays"]) / 3e3
+    per_stage = tower, design.stages, tower / design.stages
     heat = 135.5 * 39.57
     per_reflux = heat * 7.4 * 8 / 1e3
     estimate = design.minimum_reflux + 16 * 3.5 / per_reflux
@@ -121,7 +148,8 @@ def size_and_cost(nb, states):
         estimate,
         given=[3.5, 135.5, 39.57, 0.4, 8000],
     )
-    states("price-predict", nb.best.reflux, given=[1, 10, 50])
+    assert r(nb.best.diameter, 2) - r(design.diameter, 2) > 0.009 and nb.best.column.x[13, 0] > design.column.x[13, 0]
+    states("price-predict", nb.best.reflux, nb.best.stages, given=[1, 10, 50])
     dear, _, costs = nb.priced(28)
     excess = np.array([nb.best.reflux, dear.reflux]) - design.minimum_reflux
     states("price-answer", excess, excess[0] / 4, dear.reflux, dear.stages, costs[-1] - 1)
@@ -136,7 +164,7 @@ def shortcut_and_case(nb, states):
     assert near((fewest + Y) / (1 - Y), short.stages(1.3 * short.reflux))
     steps = alpha, (alpha[0] * alpha[2]) ** 0.5, fewest, top, y, top - y, y - 0.4, least, 1.3 * 1.78, X, Y
     states("example-fug", steps, (fewest + Y) / (1 - Y), given=[40, 99, 1, 1.3, 0.396, 0.402])
-    states("fug-title", given=1.3)
+    states("fug-title", given=[1.3, 30, 99, 1])
     benzene, hexane, ethanol, acetone = nb.results.values()
     low = [1 - short.reflux / least.reflux for _, short, least, _ in (benzene, hexane)]
     assert all(abs(r(s.stages(1.3 * s.reflux)) - d.stages) <= 1 for _, s, _, d in (benzene, hexane))
@@ -144,7 +172,16 @@ def shortcut_and_case(nb, states):
     assert 1.3 * acetone[1].reflux < 0.4 * acetone[2].reflux and "tangent" in acetone[2].control
     constant = [azeo.minimum_energy(case[3].specification, "auto", True).reflux for case in (benzene, hexane)]
     mean = (ethanol[0][0] * ethanol[0][2]) ** 0.5
-    states("fug-meaning", low, constant, ethanol[0], mean, acetone[0], given=[65, 20, 15, 30, 99.5, 2.174, 0.7])
+    states(
+        "fug-meaning",
+        low,
+        constant,
+        ethanol[2].reflux,
+        ethanol[0],
+        mean,
+        acetone[0],
+        given=[65, 20, 15, 30, 99.5, 2.174, 0.7],
+    )
 
     plant, impurities = nb.plant, nb.plant.distillate.x[1:]
     assert nb.least.split.distillate[2] < 0.02 * 0.005 and plant.cost.operating < 0.5 * plant.annual_cost
@@ -156,7 +193,14 @@ def shortcut_and_case(nb, states):
     ]
     models = [azeo.design_column(s, 1.6).stages for s in specs], [azeo.minimum_energy(s).reflux for s in specs + purer]
     assert near(1.1 * models[1][3], models[1][2], 0.01)
-    states("jiang-meaning", found, np.ceil(22 / np.array([0.5, 0.7])), models, given=[0.5, 0.7, 1.6, 88, 1.1])
+    states(
+        "jiang-meaning",
+        found,
+        np.ceil(22 / np.array([0.5, 0.7])),
+        models,
+        1.1 * models[1][3],
+        given=[0.5, 0.7, 1.6, 88, 1.1],
+    )
 
 
 def exercises(nb, states):
