@@ -35,9 +35,12 @@ PRESSURES |= {"mmhg": "torr", "inhg": "inHg", "psia": "psi", "bara": "bar", "kpa
 GAUGE = {"psig": "psi", "barg": "bar", "mbarg": "mbar", "kpag": "kPa", "mpag": "MPa", "kg/cm2g": "at"}
 """Pressures are known in any case, since a millipascal is never meant. Gauge pressures count from one atmosphere."""
 DEGREES = {"k": "K", "kelvin": "K", "c": "°C", "celsius": "°C", "f": "°F", "fahrenheit": "°F", "r": "°R"}
-_WORDS = {"MT": "t", "T": "t", "te": "t", "kt": "Gg", "Kg": "kg", "KG": "kg", "lbs": "lb", "H": "h", "y": "year"}
-_WORDS |= {"KW": "kW", "kw": "kW", "KJ": "kJ", "kgmol": "kmol", "kgmole": "kmol", "Kmol": "kmol", "lbmole": "lbmol"}
-_WORDS |= {"tph": "t/h", "tpd": "t/d", "MMBTU": "MMBtu", "F": "degR", "C": "K"}
+_WORDS = {"T": "t", "te": "t", "kt": "Gg", "lbs": "lb", "H": "h", "y": "year"}
+_WORDS |= {"KW": "kW", "kw": "kW", "KJ": "kJ", "kgmol": "kmol", "kgmole": "kmol", "lbmole": "lbmol"}
+_WORDS |= {"F": "degR", "C": "K"}
+_ANY_CASE = {"mt": "t", "hr": "h", "yr": "year", "tph": "t/h", "tpd": "t/d", "tpa": "t/year", "tpy": "t/year"}
+_ANY_CASE |= {"mtph": "t/h", "mtpd": "t/d", "kta": "Gg/year", "ktpa": "Gg/year", "pph": "lb/h", "kg": "kg", "lb": "lb"}
+_ANY_CASE |= {"kmol": "kmol", "lbmol": "lbmol", "btu": "Btu", "mmbtu": "MMBtu", "mmlb": "Mlb", "mmkcal": "Gcal"}
 """Plant spellings that pint lacks, or would take for something else: a megatesla, a knot, a farad."""
 _AMOUNT = re.compile(r"([-+]?(?:[1-9]\d{0,2}(?: \d{3})+|\d+|(?=\.\d))\.?\d*(?:[eE][-+]?\d+)?) ?(\D.*)")
 _PARTS = {"%": 1e-2, "percent": 1e-2, "ppm": 1e-6, "ppb": 1e-9}
@@ -70,7 +73,10 @@ def _spelled(unit: str) -> tuple[str, float]:
         return degree(unit), 0.0
     if re.search(r"(?<![a-z_])tons?\b", unit):
         raise InvalidInput(f"a ton in {unit!r} may be metric or short. Write 't' or 'short_ton'.")
-    unit = re.sub(r"[A-Za-z_]+", lambda word: _WORDS.get(word[0], word[0]), unit.replace("°", "").replace("·", " "))
+    if roman := re.search(r"(?<![a-z])m(lb|btu)", unit, re.IGNORECASE):
+        raise InvalidInput(f"the M in {unit!r} may be a thousand or a million. Write 'k{roman[1]}' or 'MM{roman[1]}'.")
+    unit = re.sub(r"(?i)\b(lb|kg)[- ]mol", r"\1mol", unit.replace("°", "").replace("·", " "))
+    unit = re.sub(r"[A-Za-z_]+", lambda word: _WORDS.get(word[0]) or _ANY_CASE.get(word[0].lower(), word[0]), unit)
     return re.sub(r"(?<=[A-Za-z])(-?\d)", r"**\1", unit), 0.0
 
 
@@ -118,6 +124,10 @@ def share(value: Any, what: str) -> tuple[Any, str]:
     ((0.8, 'mass'), '', (0.8, ''))
     """
     if not (given := parsed(value, what)):
+        if isinstance(value, str):
+            hint = "Leave out the sign: a purity is a bound already" if value.strip()[:1] in tuple("<>≤≥") else ""
+            hint = hint or "Give a number without quotes, or a fraction such as '80 %'"
+            raise InvalidInput(f"{what}, {value!r:.40}, is not understood. {hint}.")
         return value, ""
     amount, unit = given
     spaced = re.sub(r"(%|pp[mb])", r" \1 ", unit.casefold().replace("per cent", "%"))

@@ -15,6 +15,14 @@ from ..numerics import Array
 from ..numerics.newton import newton
 
 
+class _Default(float):
+    """A number that can be told from the same one typed by the user."""
+
+
+SATURATED = _Default(1.0)
+"""The default of every ``q``. A stream's own thermal state takes its place."""
+
+
 class Feed(NamedTuple):
     """A stream that enters a column.
 
@@ -23,11 +31,11 @@ class Feed(NamedTuple):
     flows
         Of each component, in order or by name, in any one molar unit.
     q
-        The feed's liquid fraction: 1 for a saturated liquid, 0 for a saturated vapour.
+        The feed's liquid fraction: 1 for a saturated liquid, 0 for a saturated vapour. By default a stream's own, or 1.
     """
 
     flows: ArrayLike
-    q: float = 1.0
+    q: float = SATURATED
 
 
 class SideDraw(NamedTuple):
@@ -38,11 +46,11 @@ class SideDraw(NamedTuple):
     flows
         Of each component, in any one molar unit.
     q
-        1 for a liquid, 0 for a vapour.
+        1 for a liquid, 0 for a vapour. By default a stream's own, or 1.
     """
 
     flows: ArrayLike
-    q: float = 1.0
+    q: float = SATURATED
 
 
 def feed_enthalpy(model: PhaseModel, z: Array, q: float) -> float:

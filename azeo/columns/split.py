@@ -17,8 +17,8 @@ from ..errors import AdjustmentWarning, InvalidComposition, InvalidInput, Unbala
 from ..numerics import Array
 from ..tables import Table, Tabular, composition, fractions, listing
 from .decanter import tie_line
-from .feeds import fed_mixture, feed_enthalpy
-from .streams import SATURATED, thermal_state
+from .feeds import SATURATED, fed_mixture, feed_enthalpy
+from .streams import thermal_state
 
 _MISMATCH = 0.0125
 """The most that a feed mole fraction may move to close the balance: what rounding to two decimals can cause."""

@@ -15,19 +15,11 @@ from ..errors import AdjustmentWarning, InvalidComposition, InvalidInput, Missin
 from ..numerics import Array
 from ..tables import Table, Tabular, composition, fraction, listing
 from ..units import BASES, Units, parsed, quantity, share
-from .feeds import feed_enthalpy, liquid_fraction
+from .feeds import SATURATED, feed_enthalpy, liquid_fraction
 
 USUAL_FLOW = 100 / 3.6
 """100 kmol/h, in mol/s: the flow of a feed that was given none."""
 _REST = (None, "rest", "balance")
-
-
-class _Default(float):
-    """A number that can be told from the same one typed by the user."""
-
-
-SATURATED = _Default(1.0)
-"""The default of every ``q``. A stream's own thermal state takes its place."""
 
 
 @dataclass(frozen=True, repr=False, eq=False, init=False)
@@ -67,6 +59,10 @@ class Stream(Tabular):
         if self.flows.size != other.flows.size:
             raise InvalidInput("streams can be mixed only if they have the same components.")
         return Stream(self.flows + other.flows)
+
+    def __radd__(self, other: int) -> "Stream":
+        """``sum`` starts from 0."""
+        return self if other == 0 else NotImplemented
 
     def table(self) -> Table:
         return Table(f"A stream of {self.flow:.4g} mol at {composition(self.x)}")
@@ -196,7 +192,7 @@ def _amounts(mix: Mixture, given: Any, basis: str | None) -> tuple[Array, str, t
     rest = [i for i, cell in enumerate(cells) if isinstance(cell, str | None) and cell in _REST]
     typed = [given for cell in cells if (given := parsed(cell, "the composition"))]
     values, bases, unit = np.zeros(len(cells)), {basis}, None
-    flowing = any(re.match(r"(?!.*(%|pp[mb])).*(/|-1|tp[hd])", unit) for _, unit in typed)
+    flowing = any(re.match(r"(?!.*(%|pp[mb])).*(/|-1|tp[hday]|kta|pph)", unit.lower()) for _, unit in typed)
     for i, (cell, name) in enumerate(zip(cells, mix.names, strict=True)):
         if i in rest:
             continue

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..equilibrium.inputs import number
 from ..equilibrium.mixture import Mixture
-from ..errors import InfeasibleSplit, InvalidInput, UnbalancedSplit
+from ..errors import AdjustmentWarning, InfeasibleSplit, InvalidInput, UnbalancedSplit, warn
 from ..numerics import Array
 from ..units import share
 from .streams import molar_masses
@@ -87,7 +87,7 @@ def targets_of(
     mix: Mixture, distillate: Any, bottoms: Any, recoveries: Any = None, fraction: Any = None, basis: str = "mole"
 ) -> list[Target]:
     """The targets from a user's arguments. Those that the distillate flow can always meet come first."""
-    found = []
+    found, unsaid = [], []
     if fraction is not None:
         found.append(_target(mix, "distillate_fraction", None, fraction, "distillate_fraction", basis))
     for kind, what, wanted in (
@@ -99,6 +99,10 @@ def targets_of(
             raise InvalidInput(f"{what} must be a dictionary such as {{{mix.names[0]!r}: 0.99}}; got {wanted!r:.60}.")
         for name, value in (wanted or {}).items():
             found.append(_target(mix, kind, mix.index(name), value, f"{what} of {name}", basis))
+            if found[-1].kind in PRODUCTS and isinstance(value, str) and not share(value, what)[1]:
+                unsaid.append(value)
+    if unsaid and basis == "mole" and any(target.basis == "mass" for target in found):
+        warn(f"{unsaid[0]!r} is taken by mole, beside a purity by mass. Add 'wt' or 'mol' to it.", AdjustmentWarning)
     return found
 
 

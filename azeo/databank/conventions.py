@@ -25,6 +25,8 @@ _TITLES = {"aspen": "Aspen Plus", "aspenplus": "Aspen Plus", "dechema": "DECHEMA
 def _aspen(model: str, given: dict[str, float], degree: float) -> tuple[list[list[float]], float | None]:
     """The terms (a, b, c, d) for ij and ji, and alpha. Those that are read are taken out of ``given``."""
     terms = []
+    for fitted_range in ("tlower", "tupper"):
+        given.pop(fitted_range, None)
     for way in ("ij", "ji"):
         a, b, c, d = (given.pop(letter + way, 0.0) for letter in ("abef" if model == "nrtl" else "abcd"))
         terms.append([a + c * np.log(degree), b / degree, c, d * degree])

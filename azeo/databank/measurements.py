@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..equilibrium.component import store
-from ..equilibrium.inputs import compositions, numbers, pascals
+from ..equilibrium.inputs import by_name, compositions, numbers, pascals
 from ..errors import InvalidInput
 from ..numerics import Array
 from ..tables import Table, Tabular, celsius, fractions
@@ -58,6 +58,9 @@ class VLEData(Tabular):
         source: str = "the user's measurements",
         notes: Sequence[str] = (),
     ) -> None:
+        if isinstance(x, list | tuple) and (named := [name for row in x if isinstance(row, Mapping) for name in row]):
+            components = components or list(dict.fromkeys(named))
+        x = by_name(x, components, "x") if components else x
         if (shape := numbers(x, "x").shape)[1:] < (2,) or len(components) not in (0, shape[1]):
             raise InvalidInput("x needs a row for each point and a column for each component, and so do the names.")
         labels = [name or f"component {k + 1}" for k, name in enumerate(components or [""] * shape[1])]

@@ -1,7 +1,6 @@
 """``read_vle`` and ``read_tie_lines``: measurements from a file as a laboratory keeps it."""
 
 import os
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +18,7 @@ from ..units import parsed
 from .measurements import COLDEST, TieLineData, VLEData
 from .names import identify, position, squeezed
 from .sheets import read_grid
-from .table import HIGHEST, Columns
+from .table import HIGHEST, NUMBERED, Columns
 
 Phase = dict[int | str, int]
 """The column of each component, which is known by its position or by its name."""
@@ -57,18 +56,25 @@ def _phases(table: Columns) -> dict[tuple[str, str, int], Phase]:
     return phases
 
 
+def _renumbered(table: Columns, given: list[str]) -> dict[int, int]:
+    """The place in ``given`` of each of the file's numbers. Those that it does not name fill the rest, in order."""
+    titled, known = {int(m[2]) - 1: m[1] for m in NUMBERED.finditer("\n".join(table.titles))}, dict[int, int]()
+    for k, text in (titled | table.legend).items():
+        endings = [" ".join(text.split()[-words:]) for words in (4, 3, 2, 1)]
+        if (place := next((p for name in endings if (p := position(name, given)) is not None), None)) is not None:
+            known[k] = place
+    free = [place for place in range(len(given)) if place not in known.values()]
+    return known | dict(zip((k for k in range(len(given)) if k not in known), free, strict=False))
+
+
 def _names(table: Columns, phases: list[Phase], given: list[str], complete: bool) -> tuple[list[str], dict[Any, int]]:
     """The components, and the position among them of each label in the header."""
     labels = list(dict.fromkeys(label for phase in phases for label in phase))
     words = [label for label in labels if isinstance(label, str)]
-    legend = {
-        int(m[2]) - 1: m[1].strip()
-        for h in table.headings
-        if not h.quantity and (m := re.fullmatch(r"([^\W\d][\w ,-]{3,})\((\d)\)", h.text))
-    }
-    place: dict[Any, Any]
+    legend, place = table.legend, dict[Any, Any]()
     if given:
-        place = {label: position(label, given) if isinstance(label, str) else label for label in labels}
+        numbered = _renumbered(table, given)
+        place = {key: position(key, given) if isinstance(key, str) else numbered.get(key, key) for key in labels}
         if strays := [label for label, k in place.items() if k is None and len(words) < len(given) - 1 + complete]:
             raise DataFileError(f"the header names {strays[0]!r}, which is not among components=.")
         place = {label: words.index(str(label)) if k is None else k for label, k in place.items()}
@@ -203,7 +209,7 @@ def read_vle(
     path
         The file.
     components
-        The names in the order of x1, x2, ..., or a mixture.
+        A mixture, or names. They are in the order of x1, x2, ..., unless the file says which is which.
     pressure, T
         What was held constant: text with a unit, or a number in the unit stated below, or else in Pa and K. These and
         the rest are needed only where the file leaves them open.

@@ -17,6 +17,8 @@ from .sheets import Grid, decimal_mark, is_number, to_number
 
 HIGHEST = {"T": 900.0, "P": 3e7}
 """In K and Pa. A higher value is taken for a slip of the unit."""
+NUMBERED = re.compile(r"(\w[\w ,-]{2,60}?) ?\(([1-9])\)")
+"""A component and its number, as in "water (1) + methanol (2)"."""
 _SUMMARY = re.compile(r"(?i)(sub|grand )?totals?|sum|mean|average|min|max")
 _STATED = {
     "P": "|".join(sorted(UNITS["P"], key=len, reverse=True)),
@@ -86,7 +88,9 @@ class Columns:
         for k in self.rows if named in self.used else ():
             if named + 1 < width and self.grid[k][named + 1].isdigit() and self.grid[k][named].isdigit():
                 self.refuse(k, named + 1, "has no heading. With decimal commas, separate the cells by semicolons")
-        if aside := [repr(h.text) for h in self.headings if h.text and not h.quantity]:
+        sides = {j: h.text for j, h in enumerate(self.headings) if h.text and not h.quantity}
+        self.legend = {int(m[2]) - 1: m[1] for text in sides.values() if (m := NUMBERED.fullmatch(text))}
+        if aside := [repr(text) for j, text in sides.items() if any(self.grid[k][j] for k in self.rows)]:
             self.notes.append(f"Side columns, not read: {listing(aside)}.")
 
     def _data_rows(self, start: int, header: Grid) -> list[int]:

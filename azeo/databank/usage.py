@@ -5,7 +5,7 @@ import re
 _SHORTHAND = {
     "75-05-8": "acn mecn",  # acetonitrile
     "5614-37-9": "cpme",  # cyclopentyl methyl ether
-    "75-09-2": "dcm mdc",  # dichloromethane
+    "75-09-2": "dcm mdc mecl2",  # dichloromethane
     "462-95-3": "dem",  # diethoxymethane
     "141-78-6": "etoac etac acoet",  # ethyl acetate
     "67-63-0": "ipa iproh",  # isopropanol
@@ -27,7 +27,7 @@ _SHORTHAND = {
     "64-19-7": "hac hoac acoh gaa",  # acetic acid
     "108-24-7": "ac2o",  # acetic anhydride
     "79-20-9": "meoac meac",  # methyl acetate
-    "123-86-4": "buoac buac nbuoac nbac",  # butyl acetate
+    "123-86-4": "buoac buac nbuoac nbuac nbac",  # butyl acetate
     "108-21-4": "ipac iproac",  # isopropyl acetate
     "67-56-1": "meoh",  # methanol
     "64-17-5": "etoh",  # ethanol
@@ -61,6 +61,12 @@ _SHORTHAND = {
     "108-88-3": "phme tol",  # toluene
     "71-43-2": "phh",  # benzene
     "108-95-2": "phoh",  # phenol
+    "106-42-3": "px",  # p-xylene
+    "95-47-6": "ox",  # o-xylene
+    "108-38-3": "mx",  # m-xylene
+    "100-42-5": "sm",  # styrene
+    "75-21-8": "eo",  # ethylene oxide
+    "75-56-9": "po",  # propylene oxide
     "100-41-4": "eb",  # ethylbenzene
     "141-43-5": "mea",  # ethanolamine
     "105-59-9": "mdea",  # methyldiethanolamine
@@ -91,6 +97,7 @@ AMBIGUOUS = {
     "aa": ("acetic acid", "acrylic acid"),
     "tce": ("trichloroethylene", "1,1,1-trichloroethane", "tetrachloroethylene"),
     "tca": ("1,1,1-trichloroethane", "trichloroacetic acid"),
+    "an": ("acrylonitrile", "acetonitrile"),
     "dcb": ("1,2-dichlorobenzene", "1,3-dichlorobenzene", "1,4-dichlorobenzene"),
     "dms": ("dimethyl sulfide", "dimethyl sulfate"),
     "mc": ("dichloromethane", "chloromethane"),

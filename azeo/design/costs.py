@@ -86,6 +86,11 @@ class Prices(Tabular):
                 for T, p in (levels.items() if isinstance(levels, Mapping) else levels)
             ]
             store(self, **{name: tuple((round(T, 9), round(price, 9)) for T, price in checked)})
+        if (coldest := min((T for T, _ in self.steam), default=300)) < 300:
+            raise InvalidInput(f"steam at {coldest:g} K heats nothing. If that is °C, write '{coldest:g} °C'.")
+        for name, unit in (("payback", "year"), ("hours", "h")):
+            if typed := parsed(getattr(self, name), name):
+                store(self, **{name: converted(*typed, unit) or getattr(self, name)})
         store(self, **{name: positive(getattr(self, name), name) for name in ("cost_index", "payback", "material")})
         store(self, hours=number(self.hours, "the hours in a year", 1, 8784))
         store(self, heat_transfer=number(self.heat_transfer, "heat_transfer", 10, 2e4, "heat transfer coefficient"))

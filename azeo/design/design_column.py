@@ -22,7 +22,7 @@ from ..progress import progress
 from ..rigorous.mesh import DISTILLATE, ONE, MeshEquations, Spec
 from ..rigorous.result import ColumnSimulation, described
 from ..rigorous.simulate import simulate_column
-from ..rigorous.specified import LONGEST, SpecifiedColumns, charge_of, reflux_of
+from ..rigorous.specified import AGREE, LONGEST, SpecifiedColumns, charge_of, reflux_of
 from ..rigorous.staging import UNMET, Family, best_integer
 from .column import ColumnDesign
 from .costs import Prices
@@ -74,12 +74,19 @@ def _rounded_up(reflux: float) -> float:
 
 
 def _cheapest(family: Family, first: int, cost: Callable[[MeshEquations], float]) -> MeshEquations:
+    """A pattern search, and then steps of one or two stages, since whole trays and utilities make the cost jagged.
+
+    The steps continue from the best column alone, so that they stay on its branch of steady states.
+    """
+
     def saving(stages: int) -> float:
         return -cost(column) if family.reflux(column := family.with_best_feed(stages)) < UNMET else -np.inf
 
-    best = best_integer(saving, first, 1, 2 * LONGEST, 1 + first // 8)
-    # Whole trays and the change of a utility make the cost a little jagged.
-    return family.best[max(range(max(best - 2, 1), best + 3), key=saving)]
+    best, before = best_integer(saving, first, 1, 2 * LONGEST, 1 + first // 8), 0
+    while best != before:
+        family, before = Family(family.columns, family.best[best]), best
+        best = max((best + step for step in (0, 1, 2, -1, -2) if best + step > 0), key=saving)
+    return family.best[best]
 
 
 def design_column(
@@ -159,11 +166,11 @@ def design_column(
         raise InfeasibleSplit(f"the reflux must be above its minimum, {limit.reflux:.4g}; got {R:.4g}.")
     if not R and reflux_factor is not None:
         remarks.append("The specification needs no reflux, so the column is a stripper.")
-    (plain, start), present = proven(spec, cmo), np.flatnonzero(spec.feed.x)
+    (plain, start), present, least = proven(spec, cmo), np.flatnonzero(spec.feed.x), limit.reflux
 
     def designed(tight: MeshEquations, run: MeshEquations | None = None) -> ColumnDesign:
         column = described(spec.mixture, present, run or tight)
-        return ColumnDesign(spec, column, limit.reflux, choices, prices or Prices(), tight, tuple(remarks))
+        return ColumnDesign(spec, column, least, choices, prices or Prices(), tight, tuple(remarks))
 
     with progress("Design") as tick:
         columns = replace(plain, tick=tick, may_idle=limit.idle)
@@ -177,6 +184,10 @@ def design_column(
             tight = _cheapest(family, len(tight.gain) - 1, lambda column: designed(column).annual_cost)
             R = _rounded_up(family.reflux(tight))
             remarks.append("This reflux has the least annual cost.")
+        if family.reflux(tight) < least - 3 * AGREE * (1 + least):
+            least = family.reflux(tight)
+            remarks.append(f"These stages need less reflux than tall columns, {limit.reflux:.4g}, and less may do.")
+            warn(remarks[-1], AccuracyWarning)
         if (run := _at_reflux(columns, tight, R)) is tight and reflux_of(tight) < R - 1e-3:
             remarks.append(f"At a reflux of {R:.4g} these stages miss the specification, so it is lowered.")
             warn(remarks[-1], AdjustmentWarning)

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..columns.balance import balance_of
+from ..columns.feeds import SATURATED
 from ..columns.refusal import weak_node
 from ..columns.split import Split
-from ..columns.streams import SATURATED, thermal_state
+from ..columns.streams import thermal_state
 from ..equilibrium.component import store
 from ..equilibrium.inputs import number, one_composition
 from ..equilibrium.mixture import Mixture

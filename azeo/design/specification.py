@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..columns.balance import HIGHEST
-from ..columns.feeds import fed_mixture, feed_enthalpy
-from ..columns.streams import SATURATED, ProcessStream, Stream, at_q, basis_of, stream, thermal_state
+from ..columns.feeds import SATURATED, fed_mixture, feed_enthalpy
+from ..columns.streams import ProcessStream, Stream, at_q, basis_of, stream, thermal_state
 from ..columns.targets import PRODUCTS, Target, allowed, check_balance, targets_of
 from ..equilibrium.derivatives import HEAT
 from ..equilibrium.inputs import number, one_composition
@@ -47,6 +47,8 @@ class Specification(Tabular):
     signs: tuple[int, ...] = (1, 1)
     _proofs: dict[bool, MeshEquations] = field(default_factory=dict)
     """A column that meets it, at constant molar overflow and without."""
+    _branched: set[bool] = field(default_factory=set)
+    """Those of the two for which a short column's steady states stop short of it, and another start's do not."""
 
     @property
     def q(self) -> float:
@@ -105,10 +107,11 @@ def _starts(spec: Specification, columns: SpecifiedColumns) -> Iterator[MeshEqua
 
 def _proof(spec: Specification, columns: SpecifiedColumns) -> MeshEquations:
     """A column that meets the specification. If the search stalls, each target is held in turn near total reflux."""
-    stalled, pressed = [], dict[int, MeshEquations]()
+    stalled, pressed = list[MeshEquations](), dict[int, MeshEquations]()
     for start in _starts(spec, columns):
         with suppress(ConvergenceError):
             if columns.meets(column := columns.climb(start)):
+                spec._branched.update([not columns.layout.energy] if stalled and not spec.decanter else [])
                 return column
             stalled.append(column)
     for held, column in product((0, 1), sorted(stalled, key=columns.shortfall)[:2]):

@@ -37,6 +37,9 @@ def specified_limit(spec: Specification, constant_molar_overflow: bool) -> Speci
     if not limit.idle and proven(spec, constant_molar_overflow)[0].margins(limit.column).max() > 0.05:
         upper = f"a reflux of {limit.reflux:.4g} meets the specification, but less may do"
         warn(f"{upper}: no column was found on which both of its targets bind.", AccuracyWarning)
+    elif constant_molar_overflow in spec._branched:
+        several = "these columns have more than one branch of steady states"
+        warn(f"{several}. A reflux of {limit.reflux:.4g} is the least on one; less may do on another.", AccuracyWarning)
     elif limit.doubt > 0.01:
         warn(f"the minimum reflux still changes with the stages, at {len(limit.column.gain) - 1}.", AccuracyWarning)
     return limit

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..columns.streams import ProcessStream
-from ..columns.targets import per_cent
+from ..columns.targets import PRODUCTS, per_cent
 from ..design.column import ColumnDesign, Tradeoff
 from ..design.specification import Specification
 from ..design.specified_minimum import of_specification
@@ -55,7 +55,8 @@ def _label(name: str, stream: ProcessStream, by_mass: bool) -> str:
 
 def drawing(design: ColumnDesign, ax: Any) -> Any:
     sheet, spec, x, low, high = Schematic(8.4, 6.2, ax), design.specification, 3.5, 1.3, 5.1
-    units, by_mass = spec.feed.units, spec.feed.units.by_mass
+    units, purities = spec.feed.units, [target.basis for target in spec.targets if target.kind in PRODUCTS]
+    by_mass = "mass" in purities if purities else units.by_mass
     heights = np.linspace(high - 0.3, low + 0.45, max(design.trays, 1))
     fed = low + 0.3 if design.feed_tray > design.trays else float(heights[design.feed_tray - 1]) + 0.03
     sheet.shell(x, low, high, width=1.1, trays=heights[:: 1 + design.trays // 40][: design.trays])
@@ -125,7 +126,7 @@ def keys_of(design: ColumnDesign) -> tuple[int, int]:
     odds = np.log((column.distillate[present] + 1e-300) / (column.bottoms[present] + 1e-300))
     order = present[np.argsort(-odds)].tolist()
     named = sorted({spec.mixture.index(t.name) for t in spec.targets if t.name}, key=order.index)
-    if len(named) == 2 and order.index(named[1]) == order.index(named[0]) + 1:
+    if len(named) == 2:
         return named[0], named[1]
     cut = int(np.clip((odds > np.log(1 / column.distillate_fraction - 1)).sum(), 1, len(order) - 1))
     return order[cut - 1], order[cut]

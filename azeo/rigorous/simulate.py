@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..columns.decanter import Decanter
-from ..columns.feeds import Feed, fed_mixture, feed_enthalpy
-from ..columns.streams import SATURATED, ProcessStream, Stream, thermal_state
+from ..columns.feeds import SATURATED, Feed, fed_mixture, feed_enthalpy
+from ..columns.streams import ProcessStream, Stream, thermal_state
 from ..columns.targets import targets_of
 from ..equilibrium.bubble import bubble_point
 from ..equilibrium.derivatives import HEAT, linearised
@@ -68,7 +68,7 @@ def _feeds(
     total = sum((flows for flows, _ in feeds.values()), np.zeros(len(mix.names)))
     if np.count_nonzero(total) < 2:
         raise InvalidComposition("the feed must hold at least two components, or there is nothing to separate.")
-    streams = [isinstance(stream, ProcessStream) for stream in feed.values()]
+    streams = [isinstance(s.flows if isinstance(s, Feed) else s, ProcessStream) for s in feed.values()]
     if any(streams) and not all(streams):
         raise InvalidInput("one feed is a stream, in mol/s, and another has no unit. Make each with azeo.stream.")
     scaled = {stage: (flows / total.sum(), liquid) for stage, (flows, liquid) in feeds.items()}
@@ -255,6 +255,8 @@ def simulate_column(
         vaporised[stage - partial] += heat / latent
     for phase, given in enumerate((liquid_draws, vapour_draws)):
         for stage, value in _by_stage(given, "a side draw", 1 + partial, stages - 1).items():
+            if (typed := parsed(value, "a side draw")) and converted(*typed, "kg/s") is not None:
+                raise InvalidInput("a side draw's composition is not yet known, so give its flow by mole, not by mass.")
             drawn = _per_mole(value, "a side draw", flow, "fraction", "flow")
             draws[stage - partial, phase] = number(drawn, "a side draw", 0, 1)
 

@@ -7,7 +7,8 @@ gaps ``alpha - theta``, which keep their relative accuracy.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..columns.streams import SATURATED, thermal_state
+from ..columns.feeds import SATURATED
+from ..columns.streams import thermal_state
 from ..equilibrium.inputs import by_name, number, numbers, positive, volatilities
 from ..errors import ConvergenceError, InvalidInput
 from ..numerics import Array

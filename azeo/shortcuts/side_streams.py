@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..columns.feeds import Feed, SideDraw
-from ..columns.streams import ProcessStream
+from ..columns.streams import ProcessStream, thermal_state
 from ..equilibrium.inputs import number, volatilities
 from ..errors import AccuracyWarning, InvalidInput, UnbalancedSplit, warn
 from ..numerics import Array
@@ -114,14 +114,14 @@ def underwood_complex(alpha: Any, distillate: ArrayLike, streams: Mapping[str, F
     """
     names, values = volatilities(alpha)
     if isinstance(streams, Mapping):
-        streams = {name: Feed(s, s.q) if isinstance(s, ProcessStream) else s for name, s in streams.items()}
+        streams = {name: Feed(s) if isinstance(s, ProcessStream) else s for name, s in streams.items()}
     if not isinstance(streams, Mapping) or not all(isinstance(s, Feed | SideDraw) for s in streams.values()):
         raise InvalidInput(
             "the streams must be a dictionary from names to azeo.Feed and azeo.SideDraw, from the top down."
         )
     top = component_flows(distillate, names, "the distillate")
     entries = [
-        (name, component_flows(s.flows, names, name), number(s.q, f"q of {name}"), isinstance(s, Feed))
+        (name, component_flows(s[0], names, name), number(thermal_state(*s), f"q of {name}"), isinstance(s, Feed))
         for name, s in streams.items()
     ]
     fed = sum((flows for _, flows, _, is_feed in entries if is_feed), np.zeros(values.size))

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..columns.streams import SATURATED, thermal_state
+from ..columns.feeds import SATURATED
+from ..columns.streams import thermal_state
 from ..equilibrium.inputs import MAX_COMPOSITIONS, by_name, count, number, numbers, volatilities
 from ..errors import InfeasibleSplit, InvalidInput, MethodNotApplicable, TooLarge, UnbalancedSplit
 from ..numerics import Array

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..columns.streams import SATURATED, thermal_state
+from ..columns.feeds import SATURATED
+from ..columns.streams import thermal_state
 from ..equilibrium.inputs import volatilities
 from ..errors import InvalidInput
 from ..tables import Table, Tabular

@@ -145,3 +145,54 @@ def test_a_quantity_never_loses_its_unit():
     with pytest.raises(azeo.InvalidInput, match="by mole here"):
         SPIRIT.bubble_point({"ethanol": "10 wt%", "water": "90 wt%"})
     assert np.isclose(SPIRIT.vapour_pressures(pint.UnitRegistry().Quantity(100, "degC"))[1], 101_418, rtol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("flow", "kg_per_h"),
+    [
+        ("20 mt/h", 2e4),
+        ("500 KG/HR", 500),
+        ("48 TPD", 2000),
+        ("48 MTPD", 2000),
+        ("8.766 kta", 1000),
+        ("8766 mt/y", 1000),
+        ("1000 pph", 453.592),
+        ("8.766 MMlb/yr", 453.592),
+        ("10 lb-mol/h", 4.53592 * 18.015),
+    ],
+)
+def test_flows_as_plants_spell_them(flow, kg_per_h):
+    assert 3600 * azeo.stream(SPIRIT, {"water": 1}, flow=flow).mass_flow == pytest.approx(kg_per_h, rel=1e-4)
+
+
+@pytest.mark.parametrize("unit", ["Mlb/h", "MBtu/h", "mlb/hr"])
+def test_an_m_that_may_be_a_thousand_is_refused(unit):
+    with pytest.raises(azeo.InvalidInput, match="thousand or a million"):
+        azeo.in_units(1.0, unit)
+
+
+def test_a_stream_keeps_its_thermal_state_inside_a_feed():
+    hot = azeo.stream(SPIRIT, [0.3, 0.7], flow="10 t/h", T="120 °C")
+    bare, wrapped, liquid = (
+        azeo.simulate_column(SPIRIT, {6: feed}, 10, reflux=4, distillate_fraction=0.3).duty
+        for feed in (hot, azeo.Feed(hot), azeo.Feed(hot, 1))
+    )
+    assert wrapped == pytest.approx(bare)
+    assert liquid > bare + 35_000
+
+
+def test_streams_are_summed():
+    assert sum([BEER, BEER, BEER]).mass_flow == pytest.approx(15_000 / 3600)
+
+
+def test_parts_per_million_beside_a_purity_by_mass_are_queried():
+    with pytest.warns(azeo.AdjustmentWarning, match="'100 ppm' is taken by mole"):
+        azeo.specify(SPIRIT, BEER, distillate_purity={"ethanol": "80 wt %"}, bottoms_purity={"ethanol": "100 ppm"})
+
+
+def test_measurements_and_prices_take_names_and_units():
+    data = azeo.VLEData([{"methanol": 0.4, "water": 0.6}, {"water": 1}], ["75 °C", "100 °C"], "1 atm")
+    assert (data.components, data.x.tolist()) == (("methanol", "water"), [[0.4, 0.6], [0, 1]])
+    assert azeo.Prices(hours="350 d", payback="18 months") == azeo.Prices(hours=8400, payback=1.5)
+    with pytest.raises(azeo.InvalidInput, match="150 °C"):
+        azeo.Prices(steam={150: 9})

@@ -223,3 +223,17 @@ def test_json_points_in_the_usual_shapes(saved, document):
 def test_json_that_lacks_something_says_what(saved, content, words):
     with pytest.raises(azeo.DataFileError, match=words):
         azeo.read_vle(saved(content, "data.json"))
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.json", '{"components": ["water", "methanol"], "P_kPa": 101.3, "T_C": [87.7, 81.7], "x1": [0.9, 0.8]}'),
+        ("a.csv", "Table 2. VLE of water (1) + methanol (2) at 101.3 kPa\nT / K,x1\n360.85,0.9\n354.85,0.8\n"),
+    ],
+)
+@pytest.mark.parametrize("names", [["methanol", "water"], ["water", "MeOH"]])
+def test_a_files_own_numbering_holds_whatever_the_order_of_the_names(saved, name, content, names):
+    data = azeo.read_vle(saved(content, name), names)
+    assert data.x[:, names.index("water")] == pytest.approx([0.9, 0.8])
+    assert not any("Side columns" in note for note in data.notes)
