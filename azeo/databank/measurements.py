@@ -123,13 +123,13 @@ class TieLineData(VLEData):
         return {"x′": self.liquids[:, 0], "x″": self.liquids[:, 1]} | ({} if self.y is None else {"y": self.y})
 
 
-def azeotrope_data(x: Mapping[str, float], T: float | str, pressure: float | str = 101_325.0) -> VLEData:
+def azeotrope_data(x: Any, T: float | str, pressure: float | str = 101_325.0) -> VLEData:
     """A measured azeotrope, homogeneous or heterogeneous, as data for ``fit``.
 
     Parameters
     ----------
     x
-        Its mole fractions, by name.
+        Its mole fractions by name, or a stream from ``azeo.stream``, which takes mass fractions too.
     T, pressure
         In K and in Pa, or as text with a unit such as "78.2 °C" and "2 bar".
 
@@ -143,6 +143,8 @@ def azeotrope_data(x: Mapping[str, float], T: float | str, pressure: float | str
     >>> azeotrope_data({"ethanol": 0.894, "water": 0.106}, 351.3).y.tolist()
     [[0.894, 0.106]]
     """
+    if hasattr(x, "mixture") and hasattr(x, "flows"):
+        x = {name: share for name, share in zip(x.mixture.names, x.x, strict=True) if share}
     if not isinstance(x, Mapping):
         raise InvalidInput("give the azeotrope as a dictionary of mole fractions by name.")
     row = [numbers(list(x.values()), "the azeotrope")]

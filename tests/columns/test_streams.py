@@ -196,3 +196,8 @@ def test_measurements_and_prices_take_names_and_units():
     assert azeo.Prices(hours="350 d", payback="18 months") == azeo.Prices(hours=8400, payback=1.5)
     with pytest.raises(azeo.InvalidInput, match="150 °C"):
         azeo.Prices(steam={150: 9})
+
+
+def test_an_azeotrope_by_mass_is_given_as_a_stream():
+    data = azeo.azeotrope_data(azeo.stream(SPIRIT, {"ethanol": "95.6 wt %", "water": "rest"}), "78.2 °C")
+    assert data.y[0, 0] == pytest.approx(95.6 / 46.069 / (95.6 / 46.069 + 4.4 / 18.015), abs=1e-4)

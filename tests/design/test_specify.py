@@ -142,3 +142,13 @@ def test_what_cannot_be_met_is_refused_with_its_cause_and_limit(mix, feed, asked
 def test_bad_specifications(asked, words):
     with pytest.raises(azeo.InvalidInput, match=words):
         azeo.specify(EBW, {"ethanol": 0.1, "water": 0.9}, **asked)
+
+
+@pytest.mark.filterwarnings("ignore::azeo.EvidenceWarning")
+def test_a_minimum_that_another_branch_undercuts_is_warned_of():
+    mix = azeo.mixture("acetone", "methanol", "isopropanol", "water", "toluene", "n-butanol")
+    feed = azeo.stream(mix, [30, 10, 15, 35, 5, 5], "mass", T="25 °C")
+    spec = azeo.specify(mix, feed, recoveries={"acetone": 0.98, "isopropanol": 0.02})
+    with pytest.warns(azeo.AccuracyWarning, match="more than one branch"):
+        assert azeo.minimum_energy(spec).reflux == pytest.approx(1.213, abs=0.005)
+    assert meets(spec, azeo.simulate_column(mix, feed, 17, 10, reflux=1.155, distillate_fraction=0.2612))
