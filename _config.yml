@@ -32,7 +32,7 @@ sphinx:
     napoleon_attr_annotations: false
     napoleon_custom_sections: [[Attributes, params_style]]
     toc_object_entries_show_parents: hide
-    nitpick_ignore_regex: [["py:class", "(ndarray|list|tuple|dict|callable|Axes)"]]
+    nitpick_ignore_regex: [["py:class", "(ndarray|list|tuple|dict|callable|Axes|Figure)"]]
     myst_heading_anchors: 3
     html_static_path: [book/static]
     html_css_files: [azeo.css]

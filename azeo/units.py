@@ -124,10 +124,6 @@ def share(value: Any, what: str) -> tuple[Any, str]:
     ((0.8, 'mass'), '', (0.8, ''))
     """
     if not (given := parsed(value, what)):
-        if isinstance(value, str):
-            hint = "Leave out the sign: a purity is a bound already" if value.strip()[:1] in tuple("<>≤≥") else ""
-            hint = hint or "Give a number without quotes, or a fraction such as '80 %'"
-            raise InvalidInput(f"{what}, {value!r:.40}, is not understood. {hint}.")
         return value, ""
     amount, unit = given
     spaced = re.sub(r"(%|pp[mb])", r" \1 ", unit.casefold().replace("per cent", "%"))
@@ -177,7 +173,7 @@ def in_units(value: Any, unit: str) -> Any:
 
     Returns
     -------
-    float or array
+    float or ndarray
         In that unit.
 
     Raises

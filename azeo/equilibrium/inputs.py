@@ -30,7 +30,9 @@ def numbers(value: Any, what: str, error: type[InvalidInput] = InvalidInput, kin
             raise TypeError
         array = array.astype(float)
     except (TypeError, ValueError, OverflowError):
-        raise error(f"{what} must be numbers, in rows of equal length; got {value!r:.80}.") from None
+        form = "without quotes, or text such as '80 %' with no < or >"
+        form = form if isinstance(value, str) else "in rows of equal length"
+        raise error(f"{what} must be numbers, {form}; got {value!r:.80}.") from None
     if not np.isfinite(array).all():
         raise error(f"{what} must be finite, but holds NaN, None or infinity.")
     return array
