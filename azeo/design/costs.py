@@ -31,11 +31,11 @@ _LEVELS = {
 
 
 def _price(value: Any, what: str) -> float:
-    """For a GJ. Text may name a currency and another energy, as in "0.03 $/kWh"."""
+    """For a GJ. Text may name a currency and another energy, as in "0.03 USD/kWh"."""
     if not (given := parsed(value, what)):
         return number(value, f"{what}, for a GJ,", 0)
     if not (energy := converted(1.0, given[1].partition("/")[2], "GJ")):
-        raise InvalidInput(f"{what} is for an amount of heat, as in '8 $/GJ'; got {value!r:.40}.")
+        raise InvalidInput(f"{what} is for an amount of heat, as in '8 USD/GJ'; got {value!r:.40}.")
     return number(given[0] / energy, what, 0)
 
 
@@ -61,7 +61,7 @@ class Prices(Tabular):
 
     Examples
     --------
-    >>> Prices(steam={"150 °C": "0.036 $/kWh"}).steam
+    >>> Prices(steam={"150 °C": "0.036 USD/kWh"}).steam
     ((423.15, 10.0),)
     """
 
