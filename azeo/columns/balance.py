@@ -92,7 +92,7 @@ class Balance:
 
     def duty(self, reflux: Any) -> Any:
         """J per mol of feed, or None at constant molar overflow for a mixture with no enthalpies."""
-        if not all(c.enthalpy for c in self.split.mixture.components):
+        if not self.split.mixture._phases.has_enthalpies:
             return None
         duty = self.boilup(reflux) * (1 - self.D) * self.split.reboiler_heat
         return duty if np.ndim(duty) else float(duty)

@@ -163,7 +163,7 @@ def _temperature(mix: Mixture, x: Array, q: float) -> float:
     saturated = float(mix.flash(x, vapour_fraction=np.clip(1 - q, 0, 1)).T)
     if 0 <= q <= 1:
         return saturated
-    if not all(c.enthalpy for c in mix.components):
+    if not mix._phases.has_enthalpies:
         return np.nan
     heat, far = feed_enthalpy(mix._phases, x, q), saturated * (0.5 if q > 1 else 2)
     if (_enthalpy_at(mix, x, far) - heat) * (q - 0.5) > 0:

@@ -71,7 +71,7 @@ def _names(table: Columns, phases: list[Phase], given: list[str], complete: bool
     """The components, and the position among them of each label in the header."""
     labels = list(dict.fromkeys(label for phase in phases for label in phase))
     words = [label for label in labels if isinstance(label, str)]
-    legend, place = table.legend, dict[Any, Any]()
+    place: dict[Any, Any]
     if given:
         numbered = _renumbered(table, given)
         place = {key: position(key, given) if isinstance(key, str) else numbered.get(key, key) for key in labels}
@@ -83,7 +83,7 @@ def _names(table: Columns, phases: list[Phase], given: list[str], complete: bool
         return given, place
     place = {label: words.index(label) if isinstance(label, str) else label for label in labels}
     n = max(max(map(len, phases)) + (not complete), max(place.values()) + 1)
-    return [words[k] if k < len(words) else legend.get(k, "") for k in range(n)], place
+    return [words[k] if k < len(words) else table.legend.get(k, "") for k in range(n)], place
 
 
 def _molar_masses(names: list[str], options: _Options) -> Array:

@@ -22,7 +22,8 @@ from ..columns.split import Split
 from ..errors import AccuracyWarning, ConvergenceError, InfeasibleSplit, MethodNotApplicable, TopologyError, warn
 from ..pinches.contact import ControllingPinches, first_contact
 from ..pinches.result import MinimumEnergy
-from ..rigorous.infinite_stages import AGREE, NOTICEABLE, Limit
+from ..rigorous.infinite_stages import NOTICEABLE, Limit
+from ..rigorous.specified import AGREE
 from ..shortcuts.binary import by_reversible_model
 from ..shortcuts.boundary_value import by_boundary_values
 from ..tables import composition

@@ -50,7 +50,7 @@ def _tray_limit(mix: Mixture, z: Array, node: Array, direct: bool, most: float) 
 def _is_reached(split: Split) -> bool:
     """Whether tall columns make it. A finite reflux can cross a curved boundary that total reflux cannot."""
     try:
-        limit = tall_column_limit(balance_of(split, not all(c.enthalpy for c in split.mixture.components)), None)
+        limit = tall_column_limit(balance_of(split, not split.mixture._phases.has_enthalpies), None)
     except ConvergenceError:
         return False
     return limit.mismatch < 0.1 * NOTICEABLE and limit.doubt < 0.01 and limit.reflux < 200

@@ -245,4 +245,4 @@ def specify(
     spec = Specification(mix, inlet, (first, second), decanter if isinstance(decanter, str) else bool(decanter))
     distillate = _distillate_flows(spec, _columns(spec, False))[0]
     spec = replace(spec, signs=(_sign(first, second, z, distillate), _sign(second, first, z, distillate)))
-    return _binding(spec, not all(c.enthalpy for c in fed.components))
+    return _binding(spec, not fed._phases.has_enthalpies)

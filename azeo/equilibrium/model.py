@@ -147,6 +147,10 @@ class PhaseModel:
         fugacity = self._monomers(y, T)[0] if self.dimerises else self.pressure
         return np.log(fugacity) - self.ln_pure_fugacity(T)
 
+    @property
+    def has_enthalpies(self) -> bool:
+        return all(c.enthalpy for c in self.components)
+
     @cached_property
     def _caloric(self) -> tuple[Array, Array]:
         """Polynomial coefficients of the liquids' enthalpies, and Watson's constants."""

@@ -226,4 +226,4 @@ def _(found: Tradeoff, ax: Any) -> Any:
 @draw.register
 def _(spec: Specification, ax: Any) -> Any:
     """The products at the minimum reflux."""
-    return draw(of_specification(spec, not all(c.enthalpy for c in spec.mixture.components)).split, ax)
+    return draw(of_specification(spec, not spec.mixture._phases.has_enthalpies).split, ax)

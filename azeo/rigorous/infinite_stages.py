@@ -17,10 +17,9 @@ import numpy as np
 from ..columns.balance import HIGHEST, OFF
 from ..errors import ConvergenceError
 from .mesh import MeshEquations
+from .specified import AGREE
 from .tall_columns import EXACT, FIRST, LONGEST, SHORT_OF, STILL, TallColumn, TallColumns
 
-AGREE = 1e-3
-"""The stages are enough when doubling them changes 1 + reflux by less than this fraction."""
 _SLOW = 8 * FIRST
 """A search that has not settled with so many stages in a section is a slow one."""
 _NEARER = 0.3

@@ -142,7 +142,7 @@ def described(mix: Mixture, present: Array, column: MeshEquations) -> ColumnSimu
     duties: list[float | None] = [HEAT * column.quantities[DUTY], HEAT * column.condenser_duty]
     if not layout.energy:
         duties = [None, None]
-        if all(c.enthalpy for c in layout.model.components):
+        if layout.model.has_enthalpies:
             ends = state[np.array([-1, 1, 0])]
             heats = layout.model.vapour_enthalpy(ends.y, ends.T)[:2] - ends.liquid_enthalpy(layout.model)[[0, 2]]
             duties = [float(heats[0] * column.quantities[DUTY]), float(heats[1] * column.condenser_duty)]

@@ -59,6 +59,15 @@ def _at(reflux: float) -> Spec:
     return Spec((REFLUX,), (DISTILLATE,), reflux)
 
 
+def _flows(reflux: float, distillate: float) -> list[Spec]:
+    return [_at(reflux), Spec((DISTILLATE,), (ONE,), distillate)]
+
+
+def _as_in(column: MeshEquations, specs: Sequence[Spec]) -> list[Spec]:
+    """The same specifications, at the values that this column has."""
+    return [spec._replace(value=spec.measured(column.quantities)) for spec in specs]
+
+
 @dataclass(frozen=True)
 class SpecifiedLimit:
     """The ``reflux`` of infinitely many stages, the tallest column, and the change in the last estimate."""
@@ -108,7 +117,7 @@ class SpecifiedColumns:
     def _slopes(self, column: MeshEquations) -> Array:
         """The rise of each specification's logarithm with the reflux ratio, at constant distillate flow. Noise is 0."""
         q = column.quantities
-        nudged = q + 1e-7 * column.sensitivity([_at(reflux_of(column)), Spec((DISTILLATE,), (ONE,), q[DISTILLATE])])
+        nudged = q + 1e-7 * column.sensitivity(_flows(reflux_of(column), q[DISTILLATE]))
         changes = np.array([spec.measured(nudged) / spec.measured(q) - 1 for spec in self.specs])
         return np.where(np.abs(changes) > 1e-13, 1e7 * changes, 0.0)
 
@@ -116,7 +125,7 @@ class SpecifiedColumns:
         """A column from cold, at this reflux or else at one that leaves the reboiler some vapour to raise."""
         layout, reflux = resized(self.layout, np.array(gaps)), max(reflux, 1.3 * (1 - self.q) / distillate - 1)
         vaporised = (1 - self.q) * layout.inflow[:, :-1].sum(axis=1)
-        held = [_at(reflux), Spec((DISTILLATE,), (ONE,), distillate)]
+        held = _flows(reflux, distillate)
         return cold_start(layout, vaporised, np.array([reflux, 1]) * distillate, held, fill, self.tick)
 
     def _towards(self, column: MeshEquations, specs: Sequence[Spec], highest: float) -> tuple[MeshEquations, bool]:
@@ -152,11 +161,9 @@ class SpecifiedColumns:
 
         Where no column has both, a homotopy leads from that of these stages with the same reflux and distillate flow.
         """
-        present = [spec._replace(value=spec.measured(column.quantities)) for spec in specs]
-        column, there = self.restaged(column, gaps, present)
+        column, there = self.restaged(column, gaps, _as_in(column, specs))
         if not there:
-            flows = [_at(reflux_of(column)), Spec((DISTILLATE,), (ONE,), column.quantities[DISTILLATE])]
-            column, there = self.restaged(column, gaps, flows)
+            column, there = self.restaged(column, gaps, _flows(reflux_of(column), column.quantities[DISTILLATE]))
         if not there:
             column = self.started(gaps, max(reflux_of(column), 0.05), column.quantities[DISTILLATE], charge_of(column))
         return self._towards(column, specs, highest)
@@ -187,8 +194,7 @@ class SpecifiedColumns:
             stalled = short > 0.98 * before and (ceiling >= HIGHEST or reflux < ceiling) and gaps.min() >= 16
             if stalled or 2 * gaps.max() > self.longest // 2:
                 return column
-            present = [spec._replace(value=spec.measured(column.quantities)) for spec in self.specs]
-            column, before = self.moved(column, 2 * gaps, present)[0], short
+            column, before = self.moved(column, 2 * gaps, _as_in(column, self.specs))[0], short
             if 1 + reflux_of(column) > 0.6 * (1 + reflux) or gaps.min() >= 32:
                 ceiling = min(4 * ceiling, HIGHEST)
 

@@ -202,7 +202,7 @@ def _minimum_energy(result: ZSimplex, method: str, constant_molar_overflow: bool
     duty = None
     if ideal.latent_heats is not None:
         duty = split.duty_at(ideal.reflux)
-    elif all(c.enthalpy for c in model.components):
+    elif model.has_enthalpies:
         duty = ideal.stripping_vapour * split.reboiler_heat
     pinches = []
     if not ideal.notes:
